@@ -55,25 +55,19 @@ type SBOS struct {
 }
 
 func (s SBOS) withDefaults() (SBOS, error) {
-	s.Tolerance = cmp.Or(s.Tolerance, 0.0005)
-	s.MaxIterations = cmp.Or(s.MaxIterations, 1_000_000)
-	s.Confidence = cmp.Or(s.Confidence, 0.95)
 	if len(s.Allocations) == 0 {
 		s.Allocations = []Allocation{LargestClaim}
 	}
-	switch {
-	case !(s.Tolerance > 0 && s.Tolerance < 1):
-		return s, fmt.Errorf("the Tolerance is %v; it must lie between 0 and 1", s.Tolerance)
-	case s.MaxIterations < 0:
-		return s, fmt.Errorf("MaxIterations is %d; it must not be negative", s.MaxIterations)
-	case s.TimeLimit < 0:
-		return s, fmt.Errorf("the TimeLimit is %v; it must not be negative", s.TimeLimit)
-	case !(s.Confidence > 0 && s.Confidence < 1):
-		return s, fmt.Errorf("the Confidence is %v; it must lie between 0 and 1", s.Confidence)
-	case slices.Contains(s.Allocations, nil):
-		return s, fmt.Errorf("the rule Allocations[%d] is nil", slices.Index(s.Allocations, nil))
+	if k := slices.Index(s.Allocations, nil); k >= 0 {
+		return s, fmt.Errorf("the rule Allocations[%d] is nil", k)
 	}
-	return s, nil
+	err := errors.Join(
+		solve.Setting("Tolerance", &s.Tolerance, 0.0005, 0, 1),
+		solve.Setting("MaxIterations", &s.MaxIterations, 1_000_000, 1, math.MaxInt),
+		solve.Setting("TimeLimit", &s.TimeLimit, 0, 0, math.MaxInt64),
+		solve.Confidence(&s.Confidence),
+	)
+	return s, err
 }
 
 // An Outcome says how a tuning ended.
