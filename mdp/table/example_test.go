@@ -140,8 +140,8 @@ func ExampleEnumerate() {
 	}
 	// Output:
 	// state,action,next,probability,cost,state_name,action_name
-	// 0,0,0,1,0,false,keep
+	// 0,0,0,1,0,'false,keep
 	// 0,1,1,1,0,,switch
-	// 1,0,1,1,0.5,true,keep
+	// 1,0,1,1,0.5,'true,keep
 	// 1,1,0,1,0.5,,switch
 }

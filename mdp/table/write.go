@@ -13,6 +13,7 @@ import (
 	"unicode"
 
 	"github.com/longrun/longrun/internal/atomicfile"
+	"github.com/longrun/longrun/internal/wire"
 )
 
 // WriteFile writes m in the format that the name's extension stands for: .csv,
@@ -94,13 +95,13 @@ func (m *Model) WriteCSV(w io.Writer) error {
 		out.Write(row)
 		for k := range m.States() {
 			s := (m.start + k) % m.States() // the first row tells the start
-			stateName := asText(m.StateName(s))
+			stateName := wire.AsText(oneLine(m.StateName(s)))
 			for a := range m.Actions(s) {
 				row[0], row[1], row[4] = strconv.Itoa(s), strconv.Itoa(a), number(m.amount(s, a))
 				if m.Timed() {
 					row[5] = number(m.Duration(s, a))
 				}
-				actionName := asText(m.ActionName(s, a))
+				actionName := wire.AsText(oneLine(m.ActionName(s, a)))
 				for next, p := range m.Transitions(s, a) {
 					if row[2], row[3] = strconv.Itoa(next), number(p); named {
 						row[len(row)-2], row[len(row)-1], stateName, actionName = stateName, actionName, "", ""
@@ -127,14 +128,6 @@ func oneLine(name string) string {
 		}
 		return c
 	}, name)), " ")
-}
-
-// asText marks a name that a spreadsheet could take for a formula or a number.
-func asText(name string) string {
-	if name = oneLine(name); name != "" && strings.ContainsAny(name[:1], "=+-@'.(0123456789") {
-		return "'" + name
-	}
-	return name
 }
 
 // token returns the name of action a, the kth of state s, as an identifier. It is
