@@ -54,15 +54,19 @@ func (m *Model) planMoves() {
 		if s.dueAtOnce() {
 			both(false, change{i, 0, 1})
 		}
-		rivals := append([]int(nil), s.links...)
-		for _, line := range s.lines {
-			rivals = append(rivals, line.Stock)
+		var rivals []Use
+		for _, c := range s.links {
+			rivals = append(rivals, Use{c, 1})
 		}
+		rivals = append(rivals, s.lines...)
 		for k, a := range rivals {
 			for _, b := range rivals[k+1 : min(k+1+maxRivals, len(rivals))] {
-				both(false, receive(a, 1), receive(b, -1))
-				if m.stocks[a].dueAtOnce() || m.stocks[b].dueAtOnce() {
-					both(false, change{a, 0, 1}, change{b, 0, -1})
+				both(false, receive(a.Stock, 1), receive(b.Stock, -1))
+				if a.Units != b.Units { // one of the larger product takes the parts of several of the smaller
+					both(false, receive(a.Stock, (b.Units+a.Units-1)/a.Units), receive(b.Stock, -(a.Units+b.Units-1)/b.Units))
+				}
+				if m.stocks[a.Stock].dueAtOnce() || m.stocks[b.Stock].dueAtOnce() {
+					both(false, change{a.Stock, 0, 1}, change{b.Stock, 0, -1})
 				}
 			}
 		}
@@ -104,7 +108,8 @@ func (b *bench) try(mv *move) int {
 
 // Neighbours yields the feasible actions that differ from a in one way: a
 // quantity, or an order with its shipment, goes up or down by one or as far as
-// it can; or one unit goes to another stock with the same source or part.
+// it can; or one unit, or the parts for one, go to another stock with the same
+// source or part.
 func (m *Model) Neighbours(s State, a Action) iter.Seq[Action] {
 	return func(yield func(Action) bool) {
 		b := m.bench()
