@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"github.com/longrun/longrun/internal/testbed"
+	"github.com/longrun/longrun/internal/testbed/exact"
 	"github.com/longrun/longrun/mdp"
 	"github.com/longrun/longrun/sbmpi"
 	"github.com/longrun/longrun/supplychain"
@@ -27,7 +28,7 @@ func benchQuality(b *testing.B, name, from string, seeds uint64, hide bool) {
 			began := time.Now()
 			solution := solved(b, supplySolver{Seed: seed + 1}, offered, m.Start(), initial)
 			seconds = max(seconds, time.Since(began).Seconds())
-			gap = max(gap, 100*(exactCost(b, m, m.Start(), solution.Policy)/best-1))
+			gap = max(gap, 100*(exact.Cost(b, m, m.Start(), solution.Policy)/best-1))
 		}
 	}
 	b.ReportMetric(gap, "worst-gap-%")
@@ -84,7 +85,7 @@ func BenchmarkSize(b *testing.B) {
 			b.ReportMetric(float64(solution.States), "states")
 			b.ReportMetric(float64(solution.Iterations), "iterations")
 			if c[0] == "three-stage" { // simulation is too noisy here
-				b.ReportMetric(exactCost(b, m, m.Start(), solution.Policy), "exact-cost")
+				b.ReportMetric(exact.Cost(b, m, m.Start(), solution.Policy), "exact-cost")
 			} else {
 				b.ReportMetric(simulatedCost(b, m, solution.Policy, 8_000_000), "cost")
 			}
@@ -113,12 +114,12 @@ func BenchmarkAgainstPaper(b *testing.B) {
 		if solution == nil {
 			b.Fatal(err)
 		}
-		return exactCost(b, m, m.Start(), solution.Policy), found, ended
+		return exact.Cost(b, m, m.Start(), solution.Policy), found, ended
 	}
 	for b.Loop() {
 		reached, slow, ended := run(supplySolver{Paper: &sbmpi.Paper{}, TimeLimit: 2 * time.Minute})
 		goal := reached
-		if modest := 0.99 * exactCost(b, m, m.Start(), initial); reached > modest {
+		if modest := 0.99 * exact.Cost(b, m, m.Start(), initial); reached > modest {
 			goal, slow = modest, ended
 		}
 		cost, fast := math.Inf(1), 0.0

@@ -7,6 +7,7 @@ import (
 	"testing"
 
 	"github.com/longrun/longrun/internal/testbed"
+	"github.com/longrun/longrun/internal/testbed/exact"
 	"github.com/longrun/longrun/mdp"
 )
 
@@ -48,13 +49,13 @@ func TestRefusesAPolicyThatSimulationDoesNotSupport(t *testing.T) {
 func TestNeverWorseWhenCutShort(t *testing.T) {
 	skipIfShort(t)
 	m, initial, _ := network(t, "serial", "base-stock")
-	before := exactCost(t, m, m.Start(), initial)
+	before := exact.Cost(t, m, m.Start(), initial)
 	for rounds := 1; rounds <= 16; rounds *= 2 {
 		solution, err := supplySolver{MaxIterations: rounds, BatchLength: 1024}.Solve(t.Context(), m, m.Start(), initial)
 		if !errors.Is(err, mdp.ErrNotConverged) || solution.Converged || solution.Iterations != rounds {
 			t.Fatalf("%d rounds: got %+v and %v", rounds, solution, err)
 		}
-		if after := exactCost(t, m, m.Start(), solution.Policy); after > before+1e-5 {
+		if after := exact.Cost(t, m, m.Start(), solution.Policy); after > before+1e-5 {
 			t.Errorf("%d rounds: the cost rose from %v to %v", rounds, before, after)
 		}
 	}
@@ -79,14 +80,14 @@ func (crowded) walk(a int) testbed.Walk                        { return testbed.
 // policy's exact cost and saving.
 func checkCoverage(t *testing.T, solver intSolver, m mdp.Model[int, int], start int, initial mdp.Policy[int, int]) {
 	const runs = 200
-	before := exactCost(t, m, start, initial)
+	before := exact.Cost(t, m, start, initial)
 	var costs, savings int
 	for solver.Seed = range runs {
 		solution, err := solver.Solve(t.Context(), m, start, initial)
 		if solution == nil || err != nil && solver.MaxIterations == 0 {
 			t.Fatal(err)
 		}
-		cost := exactCost(t, m, start, solution.Policy)
+		cost := exact.Cost(t, m, start, solution.Policy)
 		if solution.Lower <= cost && cost <= solution.Upper {
 			costs++
 		}

@@ -7,8 +7,8 @@ import (
 	"testing"
 
 	"github.com/longrun/longrun/internal/testbed"
+	"github.com/longrun/longrun/internal/testbed/exact"
 	"github.com/longrun/longrun/mdp"
-	"github.com/longrun/longrun/mpi"
 	"github.com/longrun/longrun/pullpolicy"
 	"github.com/longrun/longrun/sbmpi"
 	"github.com/longrun/longrun/supplychain"
@@ -103,30 +103,10 @@ func solved[S comparable, A any](tb testing.TB, solver sbmpi.Solver[S, A], m mdp
 	return solution
 }
 
-// exactCost returns a policy's gain, from the exact solver.
-func exactCost[S comparable, A any](tb testing.TB, m mdp.Model[S, A], start S, p mdp.Policy[S, A]) float64 {
-	tb.Helper()
-	solution, err := mpi.Solver[S, A]{}.Evaluate(tb.Context(), m, start, p)
-	if err != nil {
-		tb.Fatal(err)
-	}
-	return solution.Gain
-}
-
-// optimum returns a model's least gain, from the exact solver.
-func optimum[S comparable, A any](tb testing.TB, m mdp.Model[S, A], start S) float64 {
-	tb.Helper()
-	solution, err := mpi.Solver[S, A]{}.Solve(tb.Context(), m, start, nil)
-	if err != nil {
-		tb.Fatal(err)
-	}
-	return solution.Gain
-}
-
 // within checks that a policy's exact cost is at most some percent above best.
 func within[S comparable, A any](tb testing.TB, percent, best float64, m mdp.Model[S, A], start S, p mdp.Policy[S, A]) {
 	tb.Helper()
-	cost := exactCost(tb, m, start, p)
+	cost := exact.Cost(tb, m, start, p)
 	gap := 100 * (cost/best - 1)
 	if tb.Logf("%.3f%% above the optimum", gap); !(gap <= percent) {
 		tb.Errorf("the policy costs %.7g, more than %v%% above %.7g", cost, percent, best)

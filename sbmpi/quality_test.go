@@ -9,6 +9,7 @@ import (
 	"testing"
 
 	"github.com/longrun/longrun/internal/testbed"
+	"github.com/longrun/longrun/internal/testbed/exact"
 	"github.com/longrun/longrun/mdp"
 	"github.com/longrun/longrun/sbmpi"
 )
@@ -57,7 +58,7 @@ func TestRandomModelsAgainstTheExactSolver(t *testing.T) {
 	for seed := range uint64(models) {
 		m := randomMatrix(rand.New(rand.NewPCG(seed, 0)))
 		solution := solved(t, intSolver{Seed: seed, BatchLength: brief}, m, 0, nil)
-		if got, want := exactCost(t, m, 0, solution.Policy), optimum(t, m, 0); got > want+0.01 {
+		if got, want := exact.Cost(t, m, 0, solution.Policy), exact.Optimum(t, m, 0).Gain; got > want+0.01 {
 			t.Errorf("model %d: the policy costs %v, want %v", seed, got, want)
 		}
 	}
@@ -76,7 +77,7 @@ func TestChainsThatTripSolvers(t *testing.T) {
 		"rare trap":      {matrix{{{0, 1, []float64{1 - 1e-3, 1e-3}}, {1, 1, []float64{1, 0}}}, {{5, 1, []float64{0, 1}}}}, 1},
 	} {
 		solution := solved(t, intSolver{BatchLength: 1024, Confidence: 0.999}, c.matrix, 0, nil)
-		if got := exactCost(t, c.matrix, 0, solution.Policy); math.Abs(got-c.gain) > 1e-5 {
+		if got := exact.Cost(t, c.matrix, 0, solution.Policy); math.Abs(got-c.gain) > 1e-5 {
 			t.Errorf("%s: the policy costs %v, want %v", name, got, c.gain)
 		}
 		if solution.Lower > c.gain || solution.Upper < c.gain {
@@ -93,7 +94,7 @@ func TestQueueingNetworks(t *testing.T) {
 
 	tandem := testbed.Tandem{Buffer: 30}
 	slow := solved(t, sbmpi.Solver[[2]int, int]{BatchLength: 4096}, tandem, [2]int{}, nil)
-	within(t, 0.2, optimum(t, tandem, [2]int{}), tandem, [2]int{}, slow.Policy)
+	within(t, 0.2, exact.Optimum(t, tandem, [2]int{}).Gain, tandem, [2]int{}, slow.Policy)
 }
 
 // wrapped is the queue with actions that are not comparable, or never equal.

@@ -11,6 +11,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/longrun/longrun/internal/testbed/exact"
 	"github.com/longrun/longrun/mdp"
 	"github.com/longrun/longrun/mdp/store"
 	"github.com/longrun/longrun/sbmpi"
@@ -149,7 +150,7 @@ func TestResumesFromACheckpoint(t *testing.T) {
 	if first == nil || !errors.Is(err, mdp.ErrNotConverged) {
 		t.Fatal(err)
 	}
-	reached := exactCost(t, m, m.Start(), first.Policy)
+	reached := exact.Cost(t, m, m.Start(), first.Policy)
 
 	// One more round from scratch would be far behind.
 	solver.MaxIterations = 1
@@ -176,7 +177,7 @@ func TestPaperRulesResume(t *testing.T) {
 	}
 	solver.MaxIterations = 0
 	solution := solved(t, solver, queue, 0, always(3))
-	if within(t, slack["paper"], optimum(t, queue, 0), queue, 0, solution.Policy); solution.Iterations < 2 {
+	if within(t, slack["paper"], exact.Optimum(t, queue, 0).Gain, queue, 0, solution.Policy); solution.Iterations < 2 {
 		t.Errorf("counted %d iterations in both runs", solution.Iterations)
 	}
 }

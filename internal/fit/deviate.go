@@ -49,7 +49,7 @@ func (e *editedSearcher[S, A]) length(move int32, before []float64) (most float6
 	f, after := e.function, e.editor.Features()
 	for _, term := range e.touches[move] {
 		for i := f.Features[term]; i < f.Features[term+1]; i++ {
-			most = max(most, math.Abs(after[i]-before[i])/float64(f.Spread[i]))
+			most = max(most, math.Abs(after[i]-before[i])/f.Spread[i])
 		}
 	}
 	return most

@@ -72,9 +72,6 @@ func (e *editedSearcher[S, A]) Decide(s S, c *Choice[A]) error {
 }
 
 func (e *editedSearcher[S, A]) Follow(s S, lead, c *Choice[A]) error {
-	if len(e.movesOf) == 1 { // all of it differs
-		return e.Decide(s, c)
-	}
 	if err := e.begin(s, c); err != nil {
 		return err
 	}

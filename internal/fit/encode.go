@@ -20,11 +20,8 @@ const maxWidth = 1 << 12
 // Append appends the function's encoding to dst.
 func (f *Function) Append(dst []byte) []byte {
 	dst = wire.AppendInt(wire.AppendInt(dst, f.First), f.Second)
-	for _, list := range [][]float32{f.Centre, f.Spread, f.Size, f.Weights} {
-		dst = wire.AppendInt(dst, len(list))
-		for _, x := range list {
-			dst = wire.AppendFloat(dst, float64(x))
-		}
+	for _, list := range [][]float64{f.Centre, f.Spread, f.Size, f.Weights} {
+		dst = wire.AppendFloats(dst, list)
 	}
 	return dst
 }
@@ -33,19 +30,13 @@ func (f *Function) Append(dst []byte) []byte {
 // numbers of features. It leaves any failure in r.
 func ReadFunction(r *wire.Reader, terms []int) *Function {
 	first, second := r.Int(), r.Int()
-	if min(first, second) < Block || max(first, second) > maxWidth || first%Block+second%Block != 0 {
+	if min(first, second) < 1 || max(first, second) > maxWidth {
 		r.Fail(fmt.Errorf("a function cannot have layers of %d and %d units", first, second))
 		return nil
 	}
 	shape := NewShape(terms, first, second)
-	list := func(n int) (list []float32) {
-		for _, x := range ReadNumbers(r, n) {
-			list = append(list, float32(x))
-		}
-		return list
-	}
 	features := shape.Features[len(terms)]
-	f := &Function{shape, list(features), list(features), list(len(terms)), list(shape.Weights[len(terms)])}
+	f := &Function{shape, ReadNumbers(r, features), ReadNumbers(r, features), ReadNumbers(r, len(terms)), ReadNumbers(r, shape.Weights[len(terms)])}
 	if r.Err() == nil && min(slices.Min(f.Spread), slices.Min(f.Size)) <= 0 {
 		r.Fail(errors.New("a function's scale is not positive"))
 	}
@@ -67,10 +58,7 @@ func ReadNumbers(r *wire.Reader, n int) []float64 {
 // Layer lets a policy file hold p.
 func (p *Policy[S, A]) Layer() (kind string, data []byte, inner mdp.Policy[S, A]) {
 	data = wire.AppendFloat(p.Function.Append(nil), p.Gain)
-	for _, list := range [][]float64{p.Caution, p.Usual, p.Deviation} {
-		data = wire.AppendFloats(data, list)
-	}
-	return Kind, data, p.Base
+	return Kind, wire.AppendFloat(wire.AppendFloats(data, p.Caution), p.Margin), p.Base
 }
 
 // ReadPolicy is the inverse of [Policy.Layer], for a model and a state of it.
@@ -84,7 +72,6 @@ func ReadPolicy[S comparable, A any](m mdp.Model[S, A], start S, data []byte, ba
 	if r.Err() != nil {
 		return nil, r.Err()
 	}
-	n := len(f.Centre)
-	p := &Policy[S, A]{Space: space, Base: base, Guide: Guide{f, r.Float(), ReadNumbers(r, n), ReadNumbers(r, n), ReadNumbers(r, n)}}
+	p := &Policy[S, A]{Space: space, Base: base, Guide: Guide{f, r.Float(), ReadNumbers(r, len(f.Centre)), r.Float()}}
 	return p, r.End()
 }

@@ -15,7 +15,6 @@ type evaluator struct {
 	memory   []memo
 	factors  []uint64 // of the hash, which is a weighted sum of the features' bits
 	pass     Pass
-	x        []float32
 }
 
 // A memo is known by a 64-bit hash alone: a false match is far rarer than a
@@ -51,11 +50,7 @@ func (e *evaluator) term(term int, features []float64) float64 {
 	}
 	m := &e.memory[hash>>(64-memoryBits)]
 	if m.hash != hash {
-		e.x = e.x[:0]
-		for _, v := range x {
-			e.x = append(e.x, float32(v))
-		}
-		*m = memo{hash, float64(e.function.Forward(term, e.x, &e.pass))}
+		*m = memo{hash, Forward(e.function, term, x, &e.pass)}
 	}
 	return m.value
 }

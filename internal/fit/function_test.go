@@ -14,27 +14,27 @@ var terms = []int{2, 3}
 
 func randomFunction() *Function {
 	rng := random.New(1, "function")
-	f := NewFunction(NewShape(terms, 16, 8), rng)
+	f := NewFunction(NewShape(terms, 13, 7), rng)
 	for i := range f.Weights {
-		f.Weights[i] += float32(0.3 * rng.NormFloat64())
+		f.Weights[i] += 0.3 * rng.NormFloat64()
 	}
 	f.Size[1], f.Spread[3] = 5, 2
 	return f
 }
 
 func TestGradientMatchesDifferences(t *testing.T) {
-	f, x, pass := randomFunction(), []float32{0.4, -1.3, 2}, &Pass{}
-	gradient := make([]float32, len(f.Weights))
-	f.Forward(1, x, pass)
-	f.Backward(1, pass, 1, gradient)
+	f, x, pass := randomFunction(), []float64{0.4, -1.3, 2}, &Pass{}
+	gradient := make([]float64, len(f.Weights))
+	Forward(f, 1, x, pass)
+	Backward(f, 1, pass, 1, gradient)
 	for i, w := range f.Weights {
-		const step = 1e-3
+		const step = 1e-6
 		f.Weights[i] = w + step
-		above := f.Forward(1, x, pass)
+		above := Forward(f, 1, x, pass)
 		f.Weights[i] = w - step
-		below := f.Forward(1, x, pass)
+		below := Forward(f, 1, x, pass)
 		f.Weights[i] = w
-		if want := (above - below) / (2 * step); math.Abs(float64(gradient[i]-want)) > 0.02 {
+		if want := (above - below) / (2 * step); math.Abs(gradient[i]-want) > 1e-5 {
 			t.Errorf("weight %d: the derivative is %v, and by differences %v", i, gradient[i], want)
 		}
 	}
@@ -43,11 +43,11 @@ func TestGradientMatchesDifferences(t *testing.T) {
 func TestRescaleKeepsDifferences(t *testing.T) {
 	f := randomFunction()
 	difference := func() float64 {
-		return float64(f.Forward(1, []float32{1, 2, 3}, &Pass{}) - f.Forward(1, []float32{-2, 0, 1}, &Pass{}))
+		return Forward(f, 1, []float64{1, 2, 3}, &Pass{}) - Forward(f, 1, []float64{-2, 0, 1}, &Pass{})
 	}
 	want := difference()
-	f.Rescale([]float32{1, 2, 3, 4, 5}, []float32{2, 3, 0.5, 7, 4}, []float32{3, 0.25})
-	if got := difference(); want == 0 || math.Abs(got-want) > 1e-4*math.Abs(want) {
+	f.Rescale([]float64{1, 2, 3, 4, 5}, []float64{2, 3, 0.5, 7, 4}, []float64{3, 0.25})
+	if got := difference(); want == 0 || math.Abs(got-want) > 1e-12*math.Abs(want) {
 		t.Errorf("got %v, want %v", got, want)
 	}
 }

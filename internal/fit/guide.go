@@ -12,12 +12,12 @@ type Guide struct {
 	// action. If Caution is nil, that action is the choice.
 	Caution []float64
 
-	// Usual and Deviation hold the mean and the standard deviation of those values,
-	// over the states that the function was fitted in.
-	Usual, Deviation []float64
+	// Margin is the charge for each step of a search among whole actions, which have
+	// no distance.
+	Margin float64
 }
 
-// familiar is how many deviations from the usual a feature is well known for.
+// familiar is how many spreads from its centre a feature is well known for.
 const familiar = 4.0
 
 // strangeness returns a factor on one term's caution at a point: 1 if its features
@@ -26,10 +26,10 @@ const familiar = 4.0
 // follows its base policy instead of an extrapolation, which may well say to leap
 // far away, or never to leave.
 func (g *Guide) strangeness(term int, point []float64) float64 {
-	most := familiar
-	for i := g.Function.Features[term]; i < g.Function.Features[term+1]; i++ {
-		if away := math.Abs(point[i] - g.Usual[i]); away > most*g.Deviation[i] {
-			most = away / g.Deviation[i]
+	f, most := g.Function, familiar
+	for i := f.Features[term]; i < f.Features[term+1]; i++ {
+		if away := math.Abs(point[i] - f.Centre[i]); away > most*f.Spread[i] {
+			most = away / f.Spread[i]
 		}
 	}
 	beyond := most - familiar

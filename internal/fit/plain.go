@@ -4,7 +4,6 @@ import (
 	"iter"
 	"math"
 	"math/rand/v2"
-	"slices"
 
 	"github.com/longrun/longrun/internal/random"
 	"github.com/longrun/longrun/internal/valid"
@@ -36,7 +35,6 @@ type plainSearcher[S comparable, A any] struct {
 	timed      mdp.SemiMarkov[S, A]
 
 	guide    Guide
-	margin   float64
 	points   *random.Lattice
 	features []float64
 }
@@ -62,11 +60,7 @@ func plainSpace[S comparable, A any](m mdp.Featured[S, A], start S) (*Space[S, A
 
 func (p *plainSearcher[S, A]) Use(g Guide) {
 	p.use(g.Function)
-	if p.guide, p.margin = g, math.Inf(1); g.Caution != nil {
-		// Whole actions have no distance, so each step is charged as one unit of
-		// the feature that is best known.
-		p.margin = slices.Min(g.Caution)
-	}
+	p.guide = g
 }
 
 // candidates yields the actions to compare with a.
@@ -88,7 +82,7 @@ func (p *plainSearcher[S, A]) Decide(s S, c *Choice[A]) error {
 		err = p.finish(s, best, c)
 		c.Home = append(c.Home[:0], c.Features...)
 	}
-	if err != nil || math.IsInf(p.margin, 1) {
+	if err != nil || p.guide.Caution == nil {
 		return err
 	}
 	strange, strayed := p.guide.strangeness(0, c.Home), false
@@ -99,7 +93,7 @@ func (p *plainSearcher[S, A]) Decide(s S, c *Choice[A]) error {
 			if other, err = p.score(s, a); err != nil {
 				return err
 			}
-			if charged := other.Score + p.margin*max(strange, p.guide.strangeness(0, p.features)); charged < bar {
+			if charged := other.Score + p.guide.Margin*max(strange, p.guide.strangeness(0, p.features)); charged < bar {
 				best, bar, moved = other, charged, true
 			}
 			if seen++; seen == maxCandidates {

@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"github.com/longrun/longrun/internal/testbed"
+	"github.com/longrun/longrun/internal/testbed/exact"
 	"github.com/longrun/longrun/mdp"
 	"github.com/longrun/longrun/pullpolicy"
 	"github.com/longrun/longrun/supplychain"
@@ -36,9 +37,9 @@ func BenchmarkLostSales(b *testing.B) {
 				m := testbed.Build(b, testbed.LostSales(lead, penalty, 6*lead+16))
 				base := tuned(b, m, pullpolicy.SBOS{})
 				if lead <= 4 {
-					best := optimum(b, m, m.Start()).Gain
+					best := exact.Optimum(b, m, m.Start()).Gain
 					eachSeed(b, m, base, time.Minute, func(b *testing.B, s *mdp.Solution[state, action]) {
-						b.ReportMetric(100*(exactCost(b, m, m.Start(), s.Policy)/best-1), "%gap")
+						b.ReportMetric(100*(exact.Cost(b, m, m.Start(), s.Policy)/best-1), "%gap")
 					})
 					return
 				}
@@ -51,18 +52,9 @@ func BenchmarkLostSales(b *testing.B) {
 	}
 }
 
-// costBeside reports a solution's cost as that of the base policy, which is quick
-// to simulate for long, less a paired saving.
+// costBeside reports a solution's cost and saving, and returns the cost.
 func costBeside(b *testing.B, m *supplychain.Model, base *pullpolicy.Policy, s *mdp.Solution[state, action], periods int) float64 {
-	simulate := func(periods int, policies ...mdp.Policy[state, action]) *mdp.Comparison {
-		c, err := mdp.Compare(b.Context(), m, m.Start(), policies, mdp.Simulation{Periods: periods, Seed: 1000})
-		if err != nil {
-			b.Fatal(err)
-		}
-		return c
-	}
-	reference := simulate(10*periods, base).Costs[0].Mean
-	saving := simulate(periods, base, s.Policy).Savings[1]
+	reference, saving := beside(b, m, base, s.Policy, periods)
 	b.ReportMetric(reference-saving.Mean, "cost")
 	b.ReportMetric(100*saving.Mean/reference, "%saved")
 	b.ReportMetric(100*(saving.Upper-saving.Mean)/reference, "±%")

@@ -20,7 +20,7 @@ type chain[S comparable] struct {
 
 	// These are of the last segment.
 	cost, duration float64
-	homes          moments
+	visits         moments // of the points where searches began and ended
 }
 
 // A scout is one core's means of advancing chains.
@@ -84,7 +84,8 @@ func (s *scout[S, A]) advance(ctx context.Context, c *chain[S]) error {
 		if err != nil {
 			return err
 		}
-		c.homes.add(w.choice.Home)
+		c.visits.add(w.choice.Home)
+		c.visits.add(w.choice.Features)
 		taken := &w.choice
 		if w.deviated {
 			taken = &s.twin
@@ -98,7 +99,7 @@ func (s *scout[S, A]) advance(ctx context.Context, c *chain[S]) error {
 
 // deviate sets the twin to another choice at a waypoint, if it finds one.
 func (s *scout[S, A]) deviate(c *chain[S], w *waypoint[S, A]) (bool, error) {
-	return s.searcher.Deviate(w.state, &w.choice, c.rng.Float64() < s.leap, c.rng, &s.twin)
+	return s.searcher.Deviate(w.state, &w.choice, c.rng.Float64() < leap, c.rng, &s.twin)
 }
 
 // branch follows one twin from waypoint t, which was step first+t of the chain,
@@ -119,11 +120,8 @@ func (s *scout[S, A]) branch(ctx context.Context, c *chain[S], first uint64, t i
 	if s.postDecision {
 		note()
 	}
-	state, met, horizon := w.state, false, s.horizon
-	if c.rng.Float64() < s.brief {
-		horizon = briefHorizon
-	}
-	for end := min(t+horizon, len(s.path)-1); t < end && !w.deviated; {
+	state, met := w.state, false
+	for end := min(t+s.horizon, len(s.path)-1); t < end && !w.deviated; {
 		if err := ctx.Err(); err != nil {
 			return err
 		}

@@ -7,7 +7,6 @@ import (
 
 	"github.com/longrun/longrun/internal/testbed"
 	"github.com/longrun/longrun/mdp"
-	"github.com/longrun/longrun/mpi"
 	"github.com/longrun/longrun/pullpolicy"
 	"github.com/longrun/longrun/sbmpi/fitted"
 	"github.com/longrun/longrun/supplychain"
@@ -95,24 +94,6 @@ func solve[S comparable, A any](tb testing.TB, s fitted.Solver[S, A], m mdp.Mode
 	return solution
 }
 
-func exactCost[S comparable, A any](tb testing.TB, m mdp.Model[S, A], start S, p mdp.Policy[S, A]) float64 {
-	tb.Helper()
-	exact, err := mpi.Solver[S, A]{}.Evaluate(tb.Context(), m, start, p)
-	if err != nil {
-		tb.Fatal(err)
-	}
-	return exact.Gain
-}
-
-func optimum[S comparable, A any](tb testing.TB, m mdp.Model[S, A], start S) *mdp.Solution[S, A] {
-	tb.Helper()
-	best, err := mpi.Solver[S, A]{}.Solve(tb.Context(), m, start, nil)
-	if err != nil {
-		tb.Fatal(err)
-	}
-	return best
-}
-
 // baseStock returns a sample network with its best known base-stock policy.
 func baseStock(tb testing.TB, name string) (*supplychain.Model, *pullpolicy.Policy) {
 	tb.Helper()
@@ -131,4 +112,18 @@ func tuned(tb testing.TB, m *supplychain.Model, tuner pullpolicy.SBOS) *pullpoli
 		tb.Fatal(err)
 	}
 	return result.Policy
+}
+
+// beside returns the cost of base, which is quick to simulate for long, and what
+// p saves on it in a paired simulation.
+func beside(tb testing.TB, m *supplychain.Model, base, p mdp.Policy[state, action], periods int) (float64, mdp.Estimate) {
+	tb.Helper()
+	simulate := func(periods int, policies ...mdp.Policy[state, action]) *mdp.Comparison {
+		c, err := mdp.Compare(tb.Context(), m, m.Start(), policies, mdp.Simulation{Periods: periods, Seed: 1000})
+		if err != nil {
+			tb.Fatal(err)
+		}
+		return c
+	}
+	return simulate(10*periods, base).Costs[0].Mean, simulate(periods, base, p).Savings[1]
 }

@@ -2,8 +2,7 @@ package fitted
 
 import (
 	"math"
-
-	"github.com/longrun/longrun/internal/fit"
+	"slices"
 )
 
 // Moments sums some points' features and their squares, by weight.
@@ -33,13 +32,16 @@ func (m *moments) take(other *moments, keep float64) {
 	clear(other.squares)
 }
 
-// usual returns each feature's mean, and its standard deviation or its spread in
-// f, whichever is more.
-func (m *moments) usual(f *fit.Function) (mean, deviation []float64) {
-	for i, spread := range f.Spread {
-		x := m.sum[i] / max(m.weight, 1)
-		mean = append(mean, x)
-		deviation = append(deviation, max(math.Sqrt(max(m.squares[i]/max(m.weight, 1)-x*x, 0)), float64(spread)))
+// scales returns each feature's mean, and its standard deviation or its typical
+// step, whichever is more. A feature that has shown neither keeps its old spread.
+func (m *moments) scales(steps, old []float64) (centre, spread []float64) {
+	spread = slices.Clone(old)
+	for i, step := range steps {
+		mean := m.sum[i] / m.weight
+		centre = append(centre, mean)
+		if deviation := max(math.Sqrt(max(m.squares[i]/m.weight-mean*mean, 0)), step); deviation > 1e-6*math.Abs(mean) {
+			spread[i] = deviation
+		}
 	}
-	return mean, deviation
+	return centre, spread
 }

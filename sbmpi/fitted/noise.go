@@ -33,6 +33,25 @@ func newNoise(features int) *noise {
 	return &noise{variance: each(), seen: each(), expected: each(), samples: each(), steps: each()}
 }
 
+// count notes the steps that some new samples differ by.
+func (n *noise) count(shape *fit.Shape, blocks []*block) {
+	for _, b := range blocks {
+		for k := range b.samples {
+			b.visit(shape, &b.samples[k], func(term int, lead, twin []float32) {
+				samples, steps := fit.Of(shape, term, n.samples), fit.Of(shape, term, n.steps)
+				for i := range lead {
+					if lead[i] == twin[i] {
+						continue
+					}
+					if samples[i]++; samples[i] <= firstSamples {
+						steps[i] += (math.Abs(float64(twin[i]-lead[i])) - steps[i]) / samples[i]
+					}
+				}
+			})
+		}
+	}
+}
+
 // of returns a sample's variance.
 func (n *noise) of(shape *fit.Shape, b *block, s *sample) float64 {
 	sum := n.floor
@@ -48,7 +67,7 @@ func (n *noise) of(shape *fit.Shape, b *block, s *sample) float64 {
 // update takes a step towards the variances of greatest likelihood, by the
 // minorise-maximise rule for variance components. Earlier samples keep a share of
 // their say.
-func (n *noise) update(f *fit.Function, blocks []*block, keep float64) {
+func (n *noise) update(shape *fit.Shape, spread []float64, blocks []*block, keep float64) {
 	var squares, count float64
 	for _, b := range blocks {
 		for _, s := range b.samples {
@@ -62,24 +81,21 @@ func (n *noise) update(f *fit.Function, blocks []*block, keep float64) {
 	n.floor = 1e-3 * mean
 	for i, v := range n.variance {
 		if v == 0 {
-			n.variance[i] = mean / float64(f.Spread[i]) / float64(f.Spread[i])
+			n.variance[i] = mean / (spread[i] * spread[i])
 		}
 		n.seen[i], n.expected[i] = keep*n.seen[i], keep*n.expected[i]
 	}
 	for _, b := range blocks {
 		for k := range b.samples {
 			s := &b.samples[k]
-			weight := 1 / n.of(f.Shape, b, s)
+			weight := 1 / n.of(shape, b, s)
 			ratio := float64(s.surprise) * float64(s.surprise) * weight
-			b.visit(f.Shape, s, func(term int, lead, twin []float32) {
+			b.visit(shape, s, func(term int, lead, twin []float32) {
 				for i := range lead {
 					if d := float64(twin[i] - lead[i]); d != 0 {
-						at := f.Features[term] + i
+						at := shape.Features[term] + i
 						part := n.variance[at] * d * d * weight
 						n.seen[at], n.expected[at] = n.seen[at]+part*ratio, n.expected[at]+part
-						if n.samples[at]++; n.samples[at] <= firstSamples {
-							n.steps[at] += (math.Abs(d) - n.steps[at]) / n.samples[at]
-						}
 					}
 				}
 			})
@@ -88,8 +104,7 @@ func (n *noise) update(f *fit.Function, blocks []*block, keep float64) {
 	for i, expected := range n.expected {
 		if expected > 0 {
 			factor := math.Sqrt(min(max(n.seen[i]/expected, 0.1), 10))
-			spread := float64(f.Spread[i])
-			n.variance[i] = max(n.variance[i]*factor, n.floor/(spread*spread)/10)
+			n.variance[i] = max(n.variance[i]*factor, n.floor/(spread[i]*spread[i])/10)
 			n.seen[i] /= factor
 		}
 	}
@@ -105,27 +120,18 @@ func (n *noise) weigh(shape *fit.Shape, blocks []*block) {
 	}
 }
 
-// settle fits the variances to some samples alone, without counting them.
-func (n *noise) settle(f *fit.Function, blocks []*block) {
-	samples, steps := slices.Clone(n.samples), slices.Clone(n.steps)
-	for range 6 {
-		n.update(f, blocks, 0)
-	}
-	n.samples, n.steps = samples, steps
-}
-
 // sizes returns half the noise that a change of one spread brings to each term.
-func (n *noise) sizes(f *fit.Function) []float32 {
+func (n *noise) sizes(f *fit.Function, spread []float64) []float64 {
 	sizes := slices.Clone(f.Size)
 	for term := range sizes {
 		sum := 0.0
 		for i := f.Features[term]; i < f.Features[term+1]; i++ {
 			if n.expected[i] > 0 {
-				sum += n.variance[i] * float64(f.Spread[i]) * float64(f.Spread[i])
+				sum += n.variance[i] * spread[i] * spread[i]
 			}
 		}
 		if sum > 0 {
-			sizes[term] = float32(math.Sqrt(sum) / 2)
+			sizes[term] = math.Sqrt(sum) / 2
 		}
 	}
 	return sizes
@@ -133,16 +139,18 @@ func (n *noise) sizes(f *fit.Function) []float32 {
 
 // caution returns what a search should charge for the square of a change in each
 // feature. For a typical step it is a share of that step's noise, which falls to
-// the least as the samples come to outnumber the term's weights.
-func (n *noise) caution(shape *fit.Shape, least float64) []float64 {
-	caution := slices.Repeat([]float64{math.MaxFloat32}, len(n.variance))
+// the least as the samples come to outnumber the term's weights. The margin is the
+// lowest such charge for a step.
+func (n *noise) caution(shape *fit.Shape, least float64) (caution []float64, margin float64) {
+	caution, margin = slices.Repeat([]float64{math.MaxFloat32}, len(n.variance)), math.MaxFloat32
 	for term := range shape.Terms() {
 		weights := float64(shape.Weights[term+1] - shape.Weights[term])
 		for i := shape.Features[term]; i < shape.Features[term+1]; i++ {
-			if samples := n.samples[i]; samples > 0 {
-				caution[i] = math.Sqrt(n.variance[i]) * (least + 1.5*weights/samples) / n.steps[i]
+			if samples, step := n.samples[i], n.steps[i]; samples > 0 {
+				charge := step * math.Sqrt(n.variance[i]) * (least + weights/(2*samples))
+				caution[i], margin = charge/(step*step), min(margin, charge)
 			}
 		}
 	}
-	return caution
+	return caution, margin
 }

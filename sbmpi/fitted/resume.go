@@ -14,7 +14,7 @@ func (r *run[S, A]) keep() error {
 	if !r.file.Kept() {
 		return nil
 	}
-	notes := wire.AppendFloat(wire.AppendFloat(r.average.Append(nil), r.gain()), r.homes.weight)
+	notes := wire.AppendFloat(wire.AppendFloat(r.average.Append(nil), r.gain()), r.visits.weight)
 	for _, list := range r.statistics() {
 		notes = wire.AppendFloats(notes, list)
 	}
@@ -30,7 +30,7 @@ func (r *run[S, A]) resume(work *checkpoint.Work[S, A]) error {
 	notes := wire.NewReader(work.Notes)
 	f := fit.ReadFunction(notes, r.space.Terms)
 	gain := notes.Float()
-	r.homes.weight = notes.Float()
+	r.visits.weight = notes.Float()
 	for _, list := range r.statistics() {
 		copy(list, fit.ReadNumbers(notes, len(list)))
 	}
@@ -46,5 +46,5 @@ func (r *run[S, A]) resume(work *checkpoint.Work[S, A]) error {
 
 // statistics returns the lists, by feature, that a checkpoint holds.
 func (r *run[S, A]) statistics() [][]float64 {
-	return [][]float64{r.noise.variance, r.noise.samples, r.noise.steps, r.homes.sum, r.homes.squares}
+	return [][]float64{r.noise.variance, r.noise.samples, r.noise.steps, r.visits.sum, r.visits.squares}
 }

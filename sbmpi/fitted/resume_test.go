@@ -5,6 +5,7 @@ import (
 	"path/filepath"
 	"testing"
 
+	"github.com/longrun/longrun/internal/testbed/exact"
 	"github.com/longrun/longrun/mdp"
 	"github.com/longrun/longrun/mdp/store"
 )
@@ -32,7 +33,7 @@ func TestResume(t *testing.T) {
 	if rounds[0] != 25 || second.Iterations != 32 {
 		t.Errorf("the resumed run reported the rounds %v", rounds)
 	}
-	if before, after := exactCost(t, queue, 0, first.Policy), exactCost(t, queue, 0, second.Policy); after > before {
+	if before, after := exact.Cost(t, queue, 0, first.Policy), exact.Cost(t, queue, 0, second.Policy); after > before {
 		t.Errorf("the policy cost %v, and after resuming %v", before, after)
 	}
 
@@ -49,7 +50,7 @@ func TestSavedPolicy(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	if got, want := exactCost(t, m, m.Start(), p), 26.8276; got < want-1e-3 || got > want+1e-3 {
+	if got, want := exact.Cost(t, m, m.Start(), p), 25.5638; got < want-1e-3 || got > want+1e-3 {
 		t.Errorf("the policy costs %v, and did cost %v", got, want)
 	}
 }

@@ -132,7 +132,7 @@ func (r *run[S, A]) review(ctx context.Context) error {
 		r.best, r.reviewed = latest, r.round
 		return nil
 	}
-	periods := int(r.reviewLength * float64(r.decisions()))
+	periods := r.decisions() / 8
 	c, err := mdp.Compare(ctx, r.task.Model, r.task.Start, []mdp.Policy[S, A]{rival, latest},
 		mdp.Simulation{Periods: periods, MaxPeriods: periods, Batches: 8, Seed: random.Derive(r.seed, "fitted: review", r.round)})
 	if c == nil {

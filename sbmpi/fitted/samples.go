@@ -1,7 +1,6 @@
 package fitted
 
 import (
-	"math"
 	"slices"
 
 	"github.com/longrun/longrun/internal/fit"
@@ -67,44 +66,4 @@ func (b *block) visit(shape *fit.Shape, s *sample, f func(term int, lead, twin [
 		f(int(term), features[:n], features[n:2*n])
 		features = features[2*n:]
 	}
-}
-
-// scales returns the centre and spread of each feature in some samples. Those of
-// old stand in where the samples say nothing.
-func scales(old *fit.Function, blocks []*block) (centre, spread []float32) {
-	type moments struct{ sum, squares, moves, moved float64 }
-	features := make([]moments, len(old.Centre))
-	counts := make([]float64, old.Terms())
-	for _, b := range blocks {
-		for k := range b.samples {
-			s := &b.samples[k]
-			b.visit(old.Shape, s, func(term int, lead, twin []float32) {
-				counts[term]++
-				for i := range lead {
-					m := &fit.Of(old.Shape, term, features)[i]
-					x, step := float64(lead[i]), float64(twin[i]-lead[i])
-					m.sum, m.squares = m.sum+x, m.squares+x*x
-					if step != 0 {
-						m.moves, m.moved = m.moves+1, m.moved+math.Abs(step)
-					}
-				}
-			})
-		}
-	}
-	centre, spread = slices.Clone(old.Centre), slices.Clone(old.Spread)
-	for term, n := range counts {
-		if n == 0 {
-			continue
-		}
-		for at := old.Features[term]; at < old.Features[term+1]; at++ {
-			m := features[at]
-			mean := m.sum / n
-			centre[at] = float32(mean)
-			// A feature that seldom changes is measured by its steps when it does.
-			if deviation := max(math.Sqrt(max(m.squares/n-mean*mean, 0)), m.moved/max(m.moves, 1)); deviation > 1e-6*math.Abs(mean) {
-				spread[at] = float32(deviation)
-			}
-		}
-	}
-	return centre, spread
 }

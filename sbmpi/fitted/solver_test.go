@@ -10,15 +10,20 @@ import (
 	"testing"
 	"time"
 
+	"github.com/longrun/longrun/internal/testbed"
 	"github.com/longrun/longrun/mdp"
 )
 
 func TestSameOnAnyCores(t *testing.T) {
 	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(0))
-	var gains []float64
+	m := testbed.Supply(t, "shared-part")
+	var gains [][2]float64
 	for _, cores := range []int{1, 3} {
 		runtime.GOMAXPROCS(cores)
-		gains = append(gains, solve(t, solver{MaxIterations: 2, Seed: 5}, shop{}, 0, nil).Gain)
+		gains = append(gains, [2]float64{
+			solve(t, solver{MaxIterations: 2, Seed: 5}, shop{}, 0, nil).Gain,
+			solve(t, networkSolver{MaxIterations: 2, Seed: 5}, m, m.Start(), nil).Gain,
+		})
 	}
 	if gains[0] != gains[1] {
 		t.Errorf("the gains are %v", gains)

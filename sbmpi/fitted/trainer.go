@@ -34,13 +34,13 @@ type trainer[S comparable, A any] struct {
 
 	// These are moving sums over the chains' segments.
 	cost, duration float64
-	homes          moments
+	visits         moments
 }
 
 func newTrainer[S comparable, A any](task solve.Task[S, A], space *fit.Space[S, A], seed uint64) *trainer[S, A] {
 	p := newPlan(space.Terms, space.PostDecision)
-	f := fit.NewFunction(fit.NewShape(space.Terms, p.first, p.second), random.New(seed, "fitted: weights"))
-	t := &trainer[S, A]{plan: p, task: task, space: space, seed: seed, noise: newNoise(len(f.Centre)), homes: newMoments(len(f.Centre))}
+	f := fit.NewFunction(fit.NewShape(space.Terms, p.width, p.width/2), random.New(seed, "fitted: weights"))
+	t := &trainer[S, A]{plan: p, task: task, space: space, seed: seed, noise: newNoise(len(f.Centre)), visits: newMoments(len(f.Centre))}
 	for range min(par.Workers(), chains+1) {
 		t.scouts = append(t.scouts, scout[S, A]{plan: p, model: task.Model, searcher: space.NewSearcher(task.Initial), postDecision: space.PostDecision})
 	}
@@ -57,7 +57,7 @@ func (t *trainer[S, A]) begin(f *fit.Function, round int, gain float64) {
 	for k := range t.chains {
 		t.chains[k] = chain[S]{
 			state:  t.task.Start,
-			homes:  newMoments(len(f.Centre)),
+			visits: newMoments(len(f.Centre)),
 			stream: random.NewStream(random.Derive(t.seed, "fitted: draws", round, k)),
 			rng:    random.New(t.seed, "fitted: branches", round, k),
 		}
@@ -75,8 +75,8 @@ func (t *trainer[S, A]) policy() *fit.Policy[S, A] {
 }
 
 func (t *trainer[S, A]) guide(f *fit.Function) fit.Guide {
-	usual, deviation := t.homes.usual(f)
-	return fit.Guide{Function: f, Gain: t.gain(), Caution: t.noise.caution(f.Shape, t.caution), Usual: usual, Deviation: deviation}
+	caution, margin := t.noise.caution(f.Shape, t.caution)
+	return fit.Guide{Function: f, Gain: t.gain(), Caution: caution, Margin: margin}
 }
 
 // train runs one round.
@@ -107,14 +107,13 @@ func (t *trainer[S, A]) train(ctx context.Context) error {
 	}
 	t.round++
 	t.keepFresh()
+	t.acting = t.acting.Clone() // a searcher knows a function by its address
 	if learning {
 		t.updateAverages()
 	}
-	if t.round&(t.round-1) == 0 {
-		t.rescale()
-	}
 	latest := t.kept[len(t.kept)-chains:]
-	t.noise.update(t.acting, latest, 1-1/(1+float64(t.round)/8))
+	t.noise.count(t.acting.Shape, latest)
+	t.rescale(latest)
 	t.noise.weigh(t.acting.Shape, latest)
 	return nil
 }
@@ -130,38 +129,34 @@ func (t *trainer[S, A]) keepFresh() {
 	for k := range t.chains {
 		c := &t.chains[k]
 		t.cost, t.duration = keep*t.cost+c.cost, keep*t.duration+c.duration
-		t.homes.take(&c.homes, keep)
+		t.visits.take(&c.visits, keep)
 		keep = 1
 	}
 }
 
 func (t *trainer[S, A]) updateAverages() {
 	blend := func(f *fit.Function, rounds float64) {
-		share := float32(1 / max(rounds, 1))
+		share := 1 / max(rounds, 1)
 		for i, w := range t.learner.mean {
 			f.Weights[i] += share * (w - f.Weights[i])
 		}
 	}
-	t.acting = t.acting.Clone()
-	blend(t.acting, float64(t.round)*t.actingLag)
-	blend(t.average, float64(t.round)*t.averageLag)
+	blend(t.acting, float64(t.round)*actingLag)
+	blend(t.average, float64(t.round)*averageLag)
 }
 
-// sizedBy is the last round after which the terms' sizes are set. They scale the
-// learner's steps, which should not change under it later.
-const sizedBy = 8
-
-// rescale fits the functions' scales to the states that the chains now visit.
-func (t *trainer[S, A]) rescale() {
-	centre, spread := scales(t.acting, t.kept)
-	t.acting = t.acting.Clone()
-	t.acting.Rescale(centre, spread, t.acting.Size)
-	size := t.acting.Size
-	if t.round <= sizedBy {
-		t.noise.settle(t.acting, t.kept)
-		size = t.noise.sizes(t.acting)
-	}
+// rescale fits the functions' scales to the states that the chains now visit. At
+// first they are simply set, which keeps the hidden units bending among those
+// states. Later the weights change to match, which keeps what has been learned.
+func (t *trainer[S, A]) rescale(latest []*block) {
+	centre, spread := t.visits.scales(t.noise.steps, t.acting.Spread)
+	t.noise.update(t.acting.Shape, spread, latest, 1-1/(1+float64(t.round)/8))
+	sizes := t.noise.sizes(t.acting, spread)
 	for _, f := range []*fit.Function{t.acting, t.average, t.learner.function} {
-		f.Rescale(centre, spread, size)
+		if t.round <= settling {
+			copy(f.Centre, centre)
+			copy(f.Spread, spread)
+		}
+		f.Rescale(centre, spread, sizes)
 	}
 }
