@@ -182,6 +182,10 @@ func (e *editedSearcher[S, A]) finish(s S, c *Choice[A]) error {
 	for _, value := range c.terms {
 		c.Value += value
 	}
-	c.Score = c.Cost + c.Value
+	if c.Score = c.Cost + c.Value; unusable(c.Value) { // as any infinite or NaN feature makes it
+		if k := slices.IndexFunc(c.Features, unusable); k >= 0 {
+			return valid.Errorf(e.model, s, c.Action, "the editor's feature %d is %v", k, c.Features[k])
+		}
+	}
 	return valid.Cost(e.model, s, c.Action, c.Cost)
 }

@@ -2,8 +2,8 @@ package fit
 
 import (
 	"iter"
-	"math"
 	"math/rand/v2"
+	"slices"
 
 	"github.com/longrun/longrun/internal/random"
 	"github.com/longrun/longrun/internal/valid"
@@ -210,10 +210,8 @@ func (p *plainSearcher[S, A]) value(s S, a A, point S) (float64, error) {
 	if got, want := len(p.features), len(p.function.Centre); got != want {
 		return 0, valid.Errorf(p.model, s, a, "state %s has %d features, and others have %d", mdp.DescribeState(p.model, point), got, want)
 	}
-	for k, x := range p.features {
-		if !(math.Abs(x) <= math.MaxFloat32) {
-			return 0, valid.Errorf(p.model, s, a, "feature %d of state %s is %v", k, mdp.DescribeState(p.model, point), x)
-		}
+	if k := slices.IndexFunc(p.features, unusable); k >= 0 {
+		return 0, valid.Errorf(p.model, s, a, "feature %d of state %s is %v", k, mdp.DescribeState(p.model, point), p.features[k])
 	}
 	return p.term(0, p.features), nil
 }

@@ -2,6 +2,7 @@ package fit
 
 import (
 	"errors"
+	"math"
 	"math/rand/v2"
 	"slices"
 
@@ -84,6 +85,9 @@ func NewSpace[S comparable, A any](m mdp.Model[S, A], start S, interrupted func(
 	}
 	return space, err
 }
+
+// unusable reports whether x is NaN, or beyond the numbers that samples are kept in.
+func unusable(x float64) bool { return !(math.Abs(x) <= math.MaxFloat32) }
 
 // baseAction returns the action that a search in s starts from.
 func baseAction[S comparable, A any](m mdp.Model[S, A], base mdp.Policy[S, A], s S) (a A, ok bool) {

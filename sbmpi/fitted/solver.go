@@ -20,7 +20,7 @@ type Solver[S comparable, A any] struct {
 	TimeLimit time.Duration
 
 	// MaxIterations limits the rounds of simulation and fitting, which take some
-	// thirty milliseconds each on a small model. Unlike a time limit it gives the
+	// twenty milliseconds each on a small model. Unlike a time limit it gives the
 	// same result on any machine. Zero means no limit.
 	MaxIterations int
 

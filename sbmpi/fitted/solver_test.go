@@ -3,6 +3,7 @@ package fitted_test
 import (
 	"context"
 	"errors"
+	"fmt"
 	"iter"
 	"math"
 	"runtime"
@@ -12,6 +13,7 @@ import (
 
 	"github.com/longrun/longrun/internal/testbed"
 	"github.com/longrun/longrun/mdp"
+	"github.com/longrun/longrun/supplychain"
 )
 
 func TestSameOnAnyCores(t *testing.T) {
@@ -131,6 +133,35 @@ func TestErrors(t *testing.T) {
 	} {
 		if solution, err := c.solver.Solve(t.Context(), c.model, 0, nil); solution != nil || err == nil || !strings.Contains(err.Error(), c.want) {
 			t.Errorf("got %+v, %v; want the error %q", solution, err, c.want)
+		}
+	}
+}
+
+// A blinded network's editor reports its first feature as a fixed number.
+type blinded struct {
+	*supplychain.Model
+	feature float64
+}
+
+type blindedEditor struct {
+	mdp.Editor[state, action]
+	feature float64
+}
+
+func (m blinded) Editor() mdp.Editor[state, action] {
+	return blindedEditor{m.Model.Editor(), m.feature}
+}
+
+func (e blindedEditor) Features() []float64 {
+	return append([]float64{e.feature}, e.Editor.Features()[1:]...)
+}
+
+func TestEditorsFeaturesAreChecked(t *testing.T) {
+	m, base := baseStock(t, "lost-sales")
+	for _, feature := range []float64{math.NaN(), math.Inf(-1)} {
+		want := fmt.Sprint("the editor's feature 0 is ", feature)
+		if solution, err := (networkSolver{}).Solve(t.Context(), blinded{m, feature}, m.Start(), base); solution != nil || err == nil || !strings.Contains(err.Error(), want) {
+			t.Errorf("got %+v, %v; want the error %q", solution, err, want)
 		}
 	}
 }
