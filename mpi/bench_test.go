@@ -8,6 +8,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/longrun/longrun/internal/testbed"
+	"github.com/longrun/longrun/internal/testbed/exact"
 	"github.com/longrun/longrun/mdp"
 	"github.com/longrun/longrun/mdp/table"
 	"github.com/longrun/longrun/mpi"
@@ -64,7 +65,7 @@ func BenchmarkRandom(b *testing.B) {
 	for range b.N {
 		ours := measure(func() func() float64 {
 			m := randomTable(b, 100_000, 10, 20)
-			return func() float64 { return mustSolve(b, m, 0).Gain }
+			return func() float64 { return exact.Optimum(b, m, 0).Gain }
 		})
 		ours.report(b)
 		comparePeers(b, ours, 0.005, "random", 100_000) // each has its own draw

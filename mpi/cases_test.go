@@ -8,6 +8,7 @@ import (
 	"testing"
 
 	"github.com/longrun/longrun/internal/testbed"
+	"github.com/longrun/longrun/internal/testbed/exact"
 	"github.com/longrun/longrun/mdp"
 	"github.com/longrun/longrun/mpi"
 )
@@ -35,7 +36,7 @@ func TestCasesThatTripOtherSolvers(t *testing.T) {
 	} {
 		t.Run(name, func(t *testing.T) {
 			for _, form := range append(c.model.forms(), c.model.table(t)) {
-				solution := mustSolve(t, form, 0)
+				solution := exact.Optimum(t, form, 0)
 				if err := checkSolution(c.model, solution, 0, c.gains); err != nil || solution.Iterations > 10 {
 					t.Errorf("%T: %v after %d iterations", form, err, solution.Iterations)
 				}
@@ -47,14 +48,14 @@ func TestCasesThatTripOtherSolvers(t *testing.T) {
 func TestSlowWalks(t *testing.T) {
 	longer(t)
 	for _, m := range []testbed.Walk{{States: 1000, Up: .49}, {States: 1000, Up: .51}, {States: 20_000, Up: .5}} {
-		wantGain(t, mustSolve(t, m, 0), m.Gain(), 0)
+		wantGain(t, exact.Optimum(t, m, 0), m.Gain(), 0)
 	}
 }
 
 func TestServiceRate(t *testing.T) {
 	longer(t)
 	for _, capacity := range []int{50, 1000, 20_000} {
-		solution := mustSolve(t, testbed.ServiceRate{Capacity: capacity}, 0)
+		solution := exact.Optimum(t, testbed.ServiceRate{Capacity: capacity}, 0)
 		wantGain(t, solution, testbed.ServiceRateGain, 1e-7)
 		for s, want := range []int{1, 1, 1, 2, 2, 2, 2, 2, 2, 3, 3, 3} {
 			if got := solution.Policy.Action(s); got != want {
@@ -65,7 +66,7 @@ func TestServiceRate(t *testing.T) {
 }
 
 func TestMaintenance(t *testing.T) {
-	solution := mustSolve(t, testbed.Maintenance{}, 1)
+	solution := exact.Optimum(t, testbed.Maintenance{}, 1)
 	wantGain(t, solution, testbed.MaintenanceGain, 0)
 	for s, want := range map[int]int{2: testbed.Run, 3: testbed.Run, 4: testbed.Repair} {
 		if got := solution.Policy.Action(s); got != want {
@@ -76,20 +77,20 @@ func TestMaintenance(t *testing.T) {
 
 func TestCrissCross(t *testing.T) {
 	longer(t)
-	wantGain(t, mustSolve(t, testbed.CrissCross{Arrival: .3, Buffer: 12}, [3]int{}), testbed.CrissCrossLightGain, 5e-4)
-	wantGain(t, mustSolve(t, testbed.CrissCross{Arrival: .6, Buffer: 26}, [3]int{}), testbed.CrissCrossMediumGain, 5e-4)
+	wantGain(t, exact.Optimum(t, testbed.CrissCross{Arrival: .3, Buffer: 12}, [3]int{}), testbed.CrissCrossLightGain, 5e-4)
+	wantGain(t, exact.Optimum(t, testbed.CrissCross{Arrival: .6, Buffer: 26}, [3]int{}), testbed.CrissCrossMediumGain, 5e-4)
 }
 
 func TestHeavyTraffic(t *testing.T) {
 	testbed.Slow(t)
-	wantGain(t, mustSolve(t, testbed.Tandem{Buffer: 300}, [2]int{}), testbed.TandemGain, 1e-8)
-	wantGain(t, mustSolve(t, testbed.CrissCross{Arrival: .9, Buffer: 90}, [3]int{}), testbed.CrissCrossHeavyGain, 5e-3)
+	wantGain(t, exact.Optimum(t, testbed.Tandem{Buffer: 300}, [2]int{}), testbed.TandemGain, 1e-8)
+	wantGain(t, exact.Optimum(t, testbed.CrissCross{Arrival: .9, Buffer: 90}, [3]int{}), testbed.CrissCrossHeavyGain, 5e-3)
 }
 
 func TestLongCycle(t *testing.T) {
 	longer(t)
 	const n = 10_001
-	wantGain(t, mustSolve(t, funcs(t, mdp.Funcs[int, int]{
+	wantGain(t, exact.Optimum(t, funcs(t, mdp.Funcs[int, int]{
 		Actions:     func(int) iter.Seq[int] { return upTo(1) },
 		Cost:        func(s, _ int) float64 { return float64(s) },
 		Transitions: func(s, _ int) iter.Seq2[int, float64] { return surely((s + 1) % n) },
@@ -101,7 +102,7 @@ func TestDistantReward(t *testing.T) {
 	longer(t)
 	const n = 5000
 	for _, back := range []int{0, 1} {
-		solution := mustSolve(t, funcs(t, mdp.Funcs[int, int]{
+		solution := exact.Optimum(t, funcs(t, mdp.Funcs[int, int]{
 			Actions: func(int) iter.Seq[int] { return upTo(2 + back) },
 			Cost:    func(s, a int) float64 { return float64(1 + 10*a - s/n) },
 			Transitions: func(s, a int) iter.Seq2[int, float64] {
@@ -119,7 +120,7 @@ func TestDistantReward(t *testing.T) {
 func TestExtinction(t *testing.T) {
 	walk := testbed.Walk{States: 300, Up: .6}
 	for _, restock := range []int{0, 1} {
-		wantGain(t, mustSolve(t, funcs(t, mdp.Funcs[int, int]{
+		wantGain(t, exact.Optimum(t, funcs(t, mdp.Funcs[int, int]{
 			Actions: func(int) iter.Seq[int] { return upTo(1 + restock) },
 			Cost:    walk.Cost,
 			Transitions: func(s, a int) iter.Seq2[int, float64] {
@@ -137,7 +138,7 @@ func TestGamblersRuin(t *testing.T) {
 	longer(t)
 	const n = 3000
 	walk := testbed.Walk{States: n + 1, Up: .5}
-	solution := mustSolve(t, funcs(t, mdp.Funcs[int, int]{
+	solution := exact.Optimum(t, funcs(t, mdp.Funcs[int, int]{
 		Actions: walk.Actions,
 		Cost:    func(s, _ int) float64 { return float64(s / n) },
 		Transitions: func(s, a int) iter.Seq2[int, float64] {
@@ -172,7 +173,7 @@ func TestBoundsIncludeRounding(t *testing.T) {
 func TestDefaultToleranceFollowsTheCosts(t *testing.T) {
 	for _, unit := range []float64{1e-200, 1e-9, 1e9, 1e200} {
 		walk := testbed.Walk{States: 100, Up: .45}
-		solution := mustSolve(t, funcs(t, mdp.Funcs[int, int]{
+		solution := exact.Optimum(t, funcs(t, mdp.Funcs[int, int]{
 			Actions: walk.Actions, Transitions: walk.Transitions,
 			Cost: func(s, _ int) float64 { return unit * float64(s) },
 		}), 0)
@@ -184,7 +185,7 @@ func TestDefaultToleranceFollowsTheCosts(t *testing.T) {
 
 func TestRelativeValuesSolveTheOptimalityEquation(t *testing.T) {
 	m := testbed.ServiceRate{Capacity: 60}
-	solution := mustSolve(t, m, 0)
+	solution := exact.Optimum(t, m, 0)
 	policy := solution.Policy.(mdp.Tabular[int, int])
 	for s, entry := range policy.All() {
 		rate := m.Cost(s, entry.Action) - entry.Value

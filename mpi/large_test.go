@@ -11,6 +11,7 @@ import (
 
 	"github.com/longrun/longrun/internal/layered"
 	"github.com/longrun/longrun/internal/testbed"
+	"github.com/longrun/longrun/internal/testbed/exact"
 	"github.com/longrun/longrun/mdp"
 	"github.com/longrun/longrun/mpi"
 )
@@ -123,7 +124,7 @@ func TestLooselyJoinedBlocks(t *testing.T) {
 			},
 		})
 		const want = 0.5 + (1.0/2+2.0/3+3.0/4)/(1+1.0/2+1.0/3+1.0/4)
-		solution := mustSolve(t, m, 0)
+		solution := exact.Optimum(t, m, 0)
 		wantGain(t, solution, want, 0)
 		analysis, err := solver{}.Analyse(t.Context(), m, 0, solution.Policy)
 		if err != nil {
@@ -137,7 +138,7 @@ func TestLooselyJoinedBlocks(t *testing.T) {
 
 // digest solves m, and returns every bit of the result.
 func digest[S comparable, A any](t *testing.T, m mdp.Model[S, A], start S) string {
-	solution := mustSolve(t, m, start)
+	solution := exact.Optimum(t, m, start)
 	text := fmt.Appendln(nil, solution.Lower, solution.Upper, solution.Iterations)
 	for s, entry := range solution.Policy.(mdp.Tabular[S, A]).All() {
 		text = fmt.Appendln(text, s, entry)

@@ -148,16 +148,6 @@ func surely[S any](s S) iter.Seq2[S, float64] {
 
 func always(a int) mdp.Policy[int, int] { return mdp.PolicyFunc[int, int](func(int) int { return a }) }
 
-// mustSolve solves m with default settings.
-func mustSolve[S comparable, A any](tb testing.TB, m mdp.Model[S, A], start S) *mdp.Solution[S, A] {
-	tb.Helper()
-	solution, err := mpi.Solver[S, A]{}.Solve(tb.Context(), m, start, nil)
-	if err != nil {
-		tb.Fatal(err)
-	}
-	return solution
-}
-
 // longer skips a test that is too slow for a short run under the race detector.
 func longer(t *testing.T) {
 	t.Helper()

@@ -6,6 +6,7 @@ import (
 	"testing"
 
 	"github.com/longrun/longrun/internal/testbed"
+	"github.com/longrun/longrun/internal/testbed/exact"
 	"github.com/longrun/longrun/mdp"
 	"github.com/longrun/longrun/mpi"
 	"github.com/longrun/longrun/pullpolicy"
@@ -90,7 +91,7 @@ func TestZipkin(t *testing.T) {
 			for penalty, costs := range testbed.LostSalesCosts {
 				if leadTime < 4 || penalty == 9 {
 					m := testbed.Build(t, testbed.LostSales(leadTime, penalty, capacity))
-					wantGain(t, mustSolve(t, m, m.Start()), costs[leadTime], 0.005)
+					wantGain(t, exact.Optimum(t, m, m.Start()), costs[leadTime], 0.005)
 				}
 			}
 		})
@@ -106,7 +107,7 @@ func TestReorderPoints(t *testing.T) {
 		network := testbed.Network(t, "fixed-order-cost")
 		network.Sites[0].Stocks[0].Demand.PerPeriod = supplychain.Poisson(c.mean, 60)
 		m := testbed.Build(t, network)
-		solution := mustSolve(t, m, m.Start())
+		solution := exact.Optimum(t, m, m.Start())
 		wantGain(t, solution, c.cost, 5e-4)
 		for s, entry := range solution.Policy.(mdp.Tabular[supplychain.State, supplychain.Action]).All() {
 			level, want := m.Position(s).Level(0), 0
@@ -137,7 +138,7 @@ func twins(t *testing.T) *supplychain.Model {
 
 func TestSeparableModels(t *testing.T) {
 	m, known := twins(t), testbed.Reference(t, "one-stage")
-	best := mustSolve(t, m, m.Start())
+	best := exact.Optimum(t, m, m.Start())
 	if wantGain(t, best, 2*known.Best, 1e-7); best.States != 2*known.States {
 		t.Errorf("%d states, want %d", best.States, 2*known.States)
 	}

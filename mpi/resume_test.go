@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"github.com/longrun/longrun/internal/testbed"
+	"github.com/longrun/longrun/internal/testbed/exact"
 	"github.com/longrun/longrun/mdp"
 	"github.com/longrun/longrun/mdp/store"
 	"github.com/longrun/longrun/mpi"
@@ -15,7 +16,7 @@ import (
 
 func TestCheckpointResumes(t *testing.T) {
 	m, start := testbed.Tandem{Buffer: 20}, [2]int{}
-	whole := mustSolve(t, m, start)
+	whole := exact.Optimum(t, m, start)
 	settings := mpi.Solver[[2]int, int]{Checkpoint: mdp.Checkpoint{Path: filepath.Join(t.TempDir(), "run"), Every: time.Nanosecond}}
 
 	// The file is there while the run goes on, in case it is killed.

@@ -5,18 +5,14 @@ import (
 	"testing"
 
 	"github.com/longrun/longrun/internal/testbed"
+	"github.com/longrun/longrun/internal/testbed/exact"
 	"github.com/longrun/longrun/mdp"
-	"github.com/longrun/longrun/mpi"
 	"github.com/longrun/longrun/supplychain"
 )
 
 func exactly(tb testing.TB, m *supplychain.Model, p mdp.Policy[state, action]) float64 {
 	tb.Helper()
-	solution, err := mpi.Solver[state, action]{}.Evaluate(tb.Context(), m, m.Start(), p)
-	if err != nil {
-		tb.Fatal(err)
-	}
-	return solution.Gain
+	return exact.Cost(tb, m, m.Start(), p)
 }
 
 // onReferences runs check for each known kanban and base-stock cost. The policy

@@ -67,7 +67,7 @@ func bend(z float64) float64 {
 func slopeAt(h float64) float64 { return math.Sqrt(lesser(h, 1)) }
 
 // lesser is min for numbers that are not negative. Like bend it compares bits,
-// which is several times as fast.
+// which spares the built-in's care for NaN and signed zeros.
 func lesser(a, b float64) float64 {
 	return math.Float64frombits(min(math.Float64bits(a), math.Float64bits(b)))
 }

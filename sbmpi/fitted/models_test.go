@@ -44,8 +44,6 @@ var (
 	queue = listed{Enumerable: rates}
 )
 
-const queueOptimum = 19.4246575
-
 func always(a int) mdp.Policy[int, int] { return mdp.PolicyFunc[int, int](func(int) int { return a }) }
 
 // A shop orders up to a level, which arrives at once, and then meets a demand of

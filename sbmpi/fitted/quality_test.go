@@ -54,8 +54,8 @@ func TestFeaturesInAnyUnits(t *testing.T) {
 	}
 	for _, m := range []gauged{{rates, 5000, 1}, {rates, 0, 1e6}, {rates, 1, -1e-4}} {
 		solution := solve(t, solver{MaxIterations: 64}, m, 0, always(3))
-		if got := exact.Cost(t, rates, 0, solution.Policy); got > 1.01*queueOptimum {
-			t.Errorf("from %v in units of %v, the policy costs %v, and the optimum is %v", m.origin, m.unit, got, queueOptimum)
+		if got := exact.Cost(t, rates, 0, solution.Policy); got > 1.01*testbed.ServiceRateGain {
+			t.Errorf("from %v in units of %v, the policy costs %v, and the optimum is %v", m.origin, m.unit, got, testbed.ServiceRateGain)
 		}
 	}
 }
@@ -63,8 +63,8 @@ func TestFeaturesInAnyUnits(t *testing.T) {
 func TestSamplerOnly(t *testing.T) {
 	testbed.Slow(t)
 	solution := solve(t, solver{MaxIterations: 96}, sampled{Model: rates}, 0, always(3))
-	if got := exact.Cost(t, rates, 0, solution.Policy); got > 1.02*queueOptimum {
-		t.Errorf("the policy costs %v, and the optimum is %v", got, queueOptimum)
+	if got := exact.Cost(t, rates, 0, solution.Policy); got > 1.02*testbed.ServiceRateGain {
+		t.Errorf("the policy costs %v, and the optimum is %v", got, testbed.ServiceRateGain)
 	}
 }
 
