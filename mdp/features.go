@@ -56,3 +56,19 @@ type Editor[S comparable, A any] interface {
 	// Action returns the action as it stands.
 	Action() A
 }
+
+// A Strider is an [Editor] that can make a move many times over at once. A search
+// then takes steps that follow the spread of what they change, so that its time
+// and its result do not depend on the unit that quantities are counted in.
+type Strider[S comparable, A any] interface {
+	Editor[S, A]
+
+	// Strides reports whether a move can be repeated. A search by strides makes no
+	// other move, so these alone should be able to reach any feasible action.
+	Strides(move int) bool
+
+	// Stride makes a move the given number of times, or as many as are feasible,
+	// in a time that does not depend on their number. It returns what that adds to
+	// the cost and how many it made. If it made any, Undo takes back all of them.
+	Stride(move, times int) (extra float64, made int)
+}

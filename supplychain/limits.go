@@ -20,6 +20,8 @@ const (
 	limitEchelon       = 1e15      // units of one item in and below a stock
 	limitCost          = 1e15      // any one cost, so that sums stay finite
 	limitNameBytes     = 1000
+	limitLinks         = 8 // to one stock
+	limitCycle         = 366
 	limitProblems      = 100 // listed in one error
 )
 

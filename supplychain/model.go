@@ -1,7 +1,6 @@
 package supplychain
 
 import (
-	"maps"
 	"slices"
 	"sync"
 )
@@ -122,27 +121,3 @@ func (m *Model) Find(site, item string) (stock int, ok bool) {
 // Start returns the empty network, with nothing on hand, owed or on order. It
 // is the zero State.
 func (m *Model) Start() State { return State{} }
-
-func (n Network) clone() Network {
-	n.Sites = slices.Clone(n.Sites)
-	for i := range n.Sites {
-		stocks := slices.Clone(n.Sites[i].Stocks)
-		n.Sites[i].Stocks = stocks
-		for j := range stocks {
-			s := &stocks[j]
-			if s.Supply != nil {
-				s.Supply = new(*s.Supply)
-				if s.Supply.TransitTime != nil {
-					s.Supply.TransitTime = new(*s.Supply.TransitTime)
-				}
-			}
-			if s.Make != nil {
-				s.Make = &Line{maps.Clone(s.Make.Parts), s.Make.Output}
-			}
-			if s.Demand != nil {
-				s.Demand = new(*s.Demand)
-			}
-		}
-	}
-	return n
-}
