@@ -4,16 +4,14 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"io"
 	"os"
 	"path/filepath"
 	"slices"
 
-	"github.com/longrun/longrun/internal/atomicfile"
-	"github.com/longrun/longrun/internal/report"
-	"github.com/longrun/longrun/internal/study"
 	"github.com/longrun/longrun/mdp"
 	"github.com/longrun/longrun/mdp/store"
+	"github.com/longrun/longrun/pullpolicy/study"
+	"github.com/longrun/longrun/pullpolicy/study/report"
 	"github.com/longrun/longrun/supplychain"
 )
 
@@ -26,7 +24,7 @@ func (o *options) checkOutputs() error {
 			if slices.ContainsFunc(taken, func(other string) bool { return sameFile(other, output.path) }) {
 				return fmt.Errorf("%s %s would overwrite a file that this run also uses", output.flag, output.path)
 			}
-			if err := atomicfile.Check(output.path); err != nil {
+			if err := writable(output.path); err != nil {
 				return fmt.Errorf("%s: %w", output.flag, err)
 			}
 		}
@@ -40,6 +38,20 @@ func (o *options) checkOutputs() error {
 }
 
 var errNoTable = errors.New("-csv needs a tabular policy: one that mpi or sbmpi has found")
+
+// writable reports why no file could be written at path.
+func writable(path string) error {
+	if old, err := os.Stat(path); err == nil && old.IsDir() {
+		return fmt.Errorf("create %s: it is a folder", path)
+	} else if err == nil && !old.Mode().IsRegular() {
+		return nil // a device or a pipe
+	}
+	f, err := os.CreateTemp(filepath.Dir(path), ".network-*.tmp")
+	if err != nil {
+		return fmt.Errorf("create %s: %w", path, errors.Unwrap(err))
+	}
+	return errors.Join(f.Close(), os.Remove(f.Name()))
+}
 
 func sameFile(a, b string) bool {
 	first, errA := os.Stat(a)
@@ -71,7 +83,7 @@ func (o *options) exportTable(out *outcome) error {
 	if i < 0 {
 		return errNoTable
 	}
-	return atomicfile.Write(o.csv, func(w io.Writer) error { return store.WriteCSV(w, out.model, candidates[i]) })
+	return store.SaveCSV(o.csv, out.model, candidates[i])
 }
 
 // tabular reports whether p, or any part of it, is a table.
@@ -88,5 +100,5 @@ func (o *options) writeReport(ctx context.Context, out *outcome) error {
 	if o.report == "" {
 		return nil
 	}
-	return atomicfile.Write(o.report, func(w io.Writer) error { return report.Write(ctx, w, out.study, o.settings.Seed) })
+	return report.Save(ctx, o.report, out.study)
 }

@@ -6,7 +6,7 @@ import (
 	"io"
 	"strings"
 
-	"github.com/longrun/longrun/internal/study"
+	"github.com/longrun/longrun/pullpolicy/study"
 )
 
 type options struct {

@@ -13,10 +13,10 @@ import (
 	"strings"
 
 	"github.com/longrun/longrun/examples/networks"
-	"github.com/longrun/longrun/internal/study"
 	"github.com/longrun/longrun/internal/textfile"
 	"github.com/longrun/longrun/mdp/store"
 	"github.com/longrun/longrun/pullpolicy"
+	"github.com/longrun/longrun/pullpolicy/study"
 	"github.com/longrun/longrun/supplychain"
 )
 

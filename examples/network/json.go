@@ -5,9 +5,9 @@ import (
 	"io"
 	"math"
 
-	"github.com/longrun/longrun/internal/study"
 	"github.com/longrun/longrun/mdp"
 	"github.com/longrun/longrun/pullpolicy"
+	"github.com/longrun/longrun/pullpolicy/study"
 	"github.com/longrun/longrun/supplychain"
 )
 

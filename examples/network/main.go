@@ -27,7 +27,7 @@ import (
 	"os/signal"
 	"syscall"
 
-	"github.com/longrun/longrun/internal/study"
+	"github.com/longrun/longrun/pullpolicy/study"
 )
 
 func main() {

@@ -13,9 +13,9 @@ import (
 
 	"github.com/google/go-cmp/cmp"
 
-	"github.com/longrun/longrun/internal/study"
 	"github.com/longrun/longrun/internal/testbed"
 	"github.com/longrun/longrun/mdp"
+	"github.com/longrun/longrun/pullpolicy/study"
 	"github.com/longrun/longrun/supplychain"
 )
 

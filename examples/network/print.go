@@ -7,8 +7,8 @@ import (
 	"strings"
 	"text/tabwriter"
 
-	"github.com/longrun/longrun/internal/study"
 	"github.com/longrun/longrun/mdp"
+	"github.com/longrun/longrun/pullpolicy/study"
 	"github.com/longrun/longrun/supplychain"
 )
 
@@ -51,13 +51,10 @@ func (o *outcome) writeText(w io.Writer) error {
 	var text strings.Builder
 	fmt.Fprintf(&text, "Network %s\n", o.model.Network().Name)
 	if o.study != nil {
-		if parameters := o.study.ParameterTable(); parameters != nil {
-			writeTable(&text, "Pull policies (- sets no limit):", parameters)
+		if plan := o.study.Baseline.Plan(); plan != nil {
+			fmt.Fprintf(&text, "\nThe baseline is %v", plan)
 		}
-		writeTable(&text, "Average cost per period, and savings on common random numbers:", o.study.CostTable())
-		if notes := o.study.AllNotes(); notes != nil {
-			fmt.Fprintf(&text, "\n%s\n", strings.Join(notes, "\n"))
-		}
+		fmt.Fprintf(&text, "\nAverage cost per period, and savings on common random numbers:\n%v", o.study)
 	}
 	if o.today != nil {
 		rows := [][]string{{"site", "item", "order", "make", "ship", "from"}}

@@ -85,6 +85,11 @@ func Read[S comparable, A any](r io.Reader, m mdp.Model[S, A], fallback mdp.Poli
 	return c.Policy, wrap("reading a policy", err)
 }
 
+// SaveCSV is like [WriteCSV] for a file. After an error the old file is intact.
+func SaveCSV[S comparable, A any](path string, m mdp.Model[S, A], p mdp.Policy[S, A]) error {
+	return atomicfile.Write(path, func(w io.Writer) error { return WriteCSV(w, m, p) })
+}
+
 // A Marshaler is a policy that writes itself, as a kind that [Register] knows.
 type Marshaler interface {
 	// MarshalPolicy returns the policy's kind and data. After an error that

@@ -7,8 +7,8 @@ import (
 	"math"
 	"slices"
 
-	"github.com/longrun/longrun/internal/study"
 	"github.com/longrun/longrun/mdp"
+	"github.com/longrun/longrun/pullpolicy/study"
 	"github.com/longrun/longrun/supplychain"
 )
 

@@ -10,10 +10,10 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/longrun/longrun/internal/study"
 	"github.com/longrun/longrun/internal/testbed"
 	"github.com/longrun/longrun/mdp"
 	"github.com/longrun/longrun/pullpolicy"
+	"github.com/longrun/longrun/pullpolicy/study"
 	"github.com/longrun/longrun/supplychain"
 )
 
@@ -35,7 +35,7 @@ func steadyShop(t *testing.T, name string) (m *supplychain.Model, lavish, lean s
 
 func write(ctx context.Context, t *testing.T, m *supplychain.Model, results ...*study.Result) string {
 	var page strings.Builder
-	if err := Write(ctx, &page, &study.Study{Model: m, Baseline: results[0], Results: results}, 0); err != nil {
+	if err := Write(ctx, &page, &study.Study{Model: m, Baseline: results[0], Results: results}); err != nil {
 		t.Fatal(err)
 	}
 	if bad := regexp.MustCompile(`NaN|Inf|ZgotmplZ|%!|<script|<img|src=|href=|url\([^#]`).FindString(page.String()); bad != "" {

@@ -7,7 +7,7 @@ import (
 	"strings"
 	"unicode"
 
-	"github.com/longrun/longrun/internal/study"
+	"github.com/longrun/longrun/pullpolicy/study/internal/trial"
 	"github.com/longrun/longrun/supplychain"
 )
 
@@ -42,7 +42,7 @@ type arrow struct {
 
 // group returns the boxes by column, and the arrows between them.
 func group(m *supplychain.Model) (columns [][]*box, arrows []*arrow) {
-	depths := study.Depths(m, func(supplychain.Node) int { return 1 })
+	depths := trial.Depths(m, func(supplychain.Node) int { return 1 })
 	columns = make([][]*box, slices.Max(depths))
 	boxes := make([]*box, len(depths))
 	for i, n := range m.Nodes() {

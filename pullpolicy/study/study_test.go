@@ -37,7 +37,7 @@ func covers(e mdp.Estimate, x float64) bool {
 func TestCostsAndSavingsAreRight(t *testing.T) {
 	s := mustRun(t.Context(), t, testbed.Supply(t, "one-stage"), Settings{Policies: []string{Tabular, Exact, "kanban"}})
 	if len(s.Results) != 3 || s.Baseline != s.Results[0] || s.Best().Name != Exact || !covers(s.Baseline.Cost, oneStageKanban) {
-		t.Fatalf("got %q", s.CostTable())
+		t.Fatalf("got %q", s)
 	}
 	for _, r := range s.Results[1:] {
 		if r.Ending != Converged || !covers(r.Cost, oneStageOptimum) || !covers(r.Saving, oneStageKanban-oneStageOptimum) || len(r.Traces[0]) < 2 {

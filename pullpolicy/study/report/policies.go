@@ -4,7 +4,8 @@ import (
 	"cmp"
 	"math"
 
-	"github.com/longrun/longrun/internal/study"
+	"github.com/longrun/longrun/pullpolicy/study"
+	"github.com/longrun/longrun/pullpolicy/study/internal/text"
 )
 
 var titles = map[string]string{
@@ -17,7 +18,7 @@ func title(r *study.Result) string { return cmp.Or(titles[r.Name], r.Name) }
 // A policyRow is one policy's line in the comparison.
 type policyRow struct {
 	*study.Result
-	study.Figures
+	text.Figures
 	Title string
 
 	// Sure reports that the saving's interval excludes zero.
@@ -36,7 +37,7 @@ func (p *page) addPolicies(s *study.Study) {
 	axis := newAxis(costs, 0, 100, false)
 	p.CostAxis = axis.Ticks
 	for _, r := range s.All() {
-		row := &policyRow{Result: r, Figures: s.Figures(r), Title: title(r), Sure: r.Saving.Lower > 0}
+		row := &policyRow{Result: r, Figures: text.NewFigures(r.Cost, r.Saving, s.Baseline.Cost, r == s.Baseline), Title: title(r), Sure: r.Saving.Lower > 0}
 		if row.Drawn = !math.IsNaN(r.Cost.Mean); row.Drawn {
 			row.At, row.From = axis.at(r.Cost.Mean), axis.at(r.Cost.Lower)
 			row.Width = axis.at(r.Cost.Upper) - row.From

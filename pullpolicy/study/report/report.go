@@ -9,10 +9,13 @@ import (
 	"html/template"
 	"io"
 	"math"
+	"slices"
 	"time"
 
+	"github.com/longrun/longrun/internal/atomicfile"
 	"github.com/longrun/longrun/internal/random"
-	"github.com/longrun/longrun/internal/study"
+	"github.com/longrun/longrun/pullpolicy/study"
+	"github.com/longrun/longrun/pullpolicy/study/internal/trial"
 	"github.com/longrun/longrun/supplychain"
 )
 
@@ -56,33 +59,46 @@ type page struct {
 	Departures  *departures // nil if the best policy is the baseline
 	Convergence []*chart
 	MoreCharts  int
-	Parameters  [][]string
+	Plans       []string
+}
+
+// Save is like [Write] for a file. After an error the old file is intact.
+func Save(ctx context.Context, path string, s *study.Study) error {
+	return atomicfile.Write(path, func(w io.Writer) error { return Write(ctx, w, s) })
 }
 
 // Write simulates the study's baseline and best policy, and writes the page. If
 // ctx ends, the simulations are cut short and the page is still written.
-func Write(ctx context.Context, w io.Writer, s *study.Study, seed uint64) error {
+func Write(ctx context.Context, w io.Writer, s *study.Study) error {
 	network := s.Model.Network()
 	p := &page{
-		Name: network.Name, Sites: len(network.Sites), Stocks: len(s.Model.Nodes()), Seed: seed,
-		Warnings: network.Warnings(), Notes: s.AllNotes(), Loaded: s.Baseline.Name == study.Given,
-		Network: draw(s.Model), Parameters: s.ParameterTable(),
+		Name: network.Name, Sites: len(network.Sites), Stocks: len(s.Model.Nodes()), Seed: s.Seed,
+		Warnings: network.Warnings(), Notes: slices.Clone(s.Notes), Loaded: s.Baseline.Name == study.Given,
+		Network: draw(s.Model),
+	}
+	for _, r := range s.All() {
+		for _, note := range r.Notes {
+			p.Notes = append(p.Notes, r.Name+": "+note)
+		}
+		if plan := r.Plan(); plan != nil {
+			p.Plans = append(p.Plans, plan.String())
+		}
 	}
 	p.addPolicies(s)
 	p.addConvergence(s)
 
 	baseline, best := s.Baseline.Policy, s.Best().Policy
 	policies := []study.Policy{baseline}
-	settings := study.Simulation(s.Model, random.Derive(seed, "report"), baseline, best)
+	settings := trial.Simulation(s.Model, random.Derive(s.Seed, "report"), baseline, best)
 	if p.Best != p.Baseline {
 		policies = append(policies, best)
-		limited, cancel := study.Patient(ctx, grace, simulationTime)
+		limited, cancel := trial.Patient(ctx, grace, simulationTime)
 		defer cancel()
 		p.Departures = depart(limited, s.Model, baseline, best, settings)
 	}
 	var measured []*supplychain.Measures
 	for _, policy := range policies {
-		limited, cancel := study.Patient(ctx, grace, simulationTime)
+		limited, cancel := trial.Patient(ctx, grace, simulationTime)
 		m, err := s.Model.Measure(limited, policy, settings)
 		cutShort := limited.Err() != nil
 		cancel()

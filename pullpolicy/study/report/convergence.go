@@ -5,8 +5,8 @@ import (
 	"math"
 	"slices"
 
-	"github.com/longrun/longrun/internal/study"
 	"github.com/longrun/longrun/mdp"
+	"github.com/longrun/longrun/pullpolicy/study"
 )
 
 // mostParts limits the charts of one solver, which has one for each component.
