@@ -6,10 +6,8 @@ import (
 	"math"
 	"slices"
 
-	"gonum.org/v1/gonum/stat"
-	"gonum.org/v1/gonum/stat/distuv"
-
 	"github.com/longrun/longrun/internal/par"
+	"github.com/longrun/longrun/internal/stats"
 )
 
 const (
@@ -165,10 +163,7 @@ func (e *experiment) means(policy int) []float64 {
 }
 
 func (e *experiment) interval(means []float64) Estimate {
-	n := float64(len(means))
-	mean, deviation := stat.MeanStdDev(means, nil)
-	t := distuv.StudentsT{Sigma: 1, Nu: n - 1}.Quantile((1 + e.Confidence) / 2)
-	reach := t * deviation / math.Sqrt(n)
+	mean, reach := stats.Interval(means, e.Confidence)
 	return Estimate{mean, mean - reach, mean + reach}
 }
 

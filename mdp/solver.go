@@ -49,7 +49,32 @@ type Solution[S comparable, A any] struct {
 
 	// States counts the states that the solver held, if it holds any.
 	States int
+
+	// Reason says why the initial policy was kept. It is empty unless KeptInitial.
+	Reason Reason
+
+	// Limits describes the working limits of a [Truncatable] model. If it is not
+	// empty, certified bounds hold for the model within those limits.
+	Limits string
+
+	// Service says how Policy does on a [Constrained] model's targets. It is nil
+	// if there are none.
+	Service *Service
+
+	// Notes holds whatever else qualifies the result, one note a line.
+	Notes string
 }
+
+// A Reason says why a solver kept the initial policy.
+type Reason string
+
+// The reasons.
+const (
+	TooFewRounds   Reason = "too few rounds"    // the search ended before it had a candidate
+	WorseCandidate Reason = "a worse candidate" // the candidate saves nothing, or misses a target
+	TooMuchNoise   Reason = "too much noise"    // the simulation could not tell the two apart
+	NotSettled     Reason = "not settled"       // a simulated cost was still changing
+)
 
 // Progress is a report from a running solver or tuner. Each takes a
 // func(Progress) as a setting and calls it from one goroutine at a time.

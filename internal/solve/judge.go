@@ -21,10 +21,6 @@ type Judge[S comparable, A any] struct {
 	// Simulation sets the final estimate. Its seed is the solver's, from which
 	// streams are derived that nothing else uses.
 	Simulation mdp.Simulation
-
-	// Supported says that a paired simulation has already shown the candidate to
-	// beat the initial policy, so that the judge need only measure it.
-	Supported bool
 }
 
 // Solution returns the candidate if a paired simulation shows that it beats the
@@ -38,7 +34,7 @@ type Judge[S comparable, A any] struct {
 func (j Judge[S, A]) Solution(ctx context.Context, candidate mdp.Policy[S, A]) (*mdp.Solution[S, A], error) {
 	t := j.Task
 	var cut error
-	if t.Initial != nil && candidate != nil && !j.Supported {
+	if t.Initial != nil && candidate != nil {
 		better, err := j.beatsInitial(ctx, candidate)
 		if err != nil && !Stopped(err) {
 			return nil, err
@@ -129,10 +125,4 @@ func (j Judge[S, A]) share(ctx context.Context, share float64) (context.Context,
 	}
 	timer := time.AfterFunc(max(time.Duration(share*float64(time.Until(j.Task.Deadline))), grace/4), cancel)
 	return limited, func() { timer.Stop(); stop(); cancel() }
-}
-
-// Stopped reports whether err only says that a limit or a context ended a run,
-// so that the result so far stands.
-func Stopped(err error) bool {
-	return errors.Is(err, mdp.ErrNotConverged) || errors.Is(err, context.Canceled) || errors.Is(err, context.DeadlineExceeded)
 }

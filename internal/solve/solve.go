@@ -23,6 +23,10 @@ type Frame struct {
 	// in squares.
 	Certified bool
 
+	// SideBySide is the most parts to solve at once, if there are cores for them.
+	// Zero means one. A solver with a limit on memory divides it by this.
+	SideBySide int
+
 	TimeLimit  time.Duration
 	Progress   func(mdp.Progress)
 	Checkpoint mdp.Checkpoint
@@ -140,10 +144,6 @@ func runTask[S comparable, A any](ctx context.Context, task Task[S, A], solve Fu
 	}
 	return solution, err
 }
-
-// ErrTimeLimit is the error of a task that ran out of time. A solver that winds
-// up ahead of its deadline returns it too.
-var ErrTimeLimit = fmt.Errorf("%w: the time limit was reached", mdp.ErrNotConverged)
 
 func (f Frame) checkpoint(part, parts int) mdp.Checkpoint {
 	c := f.Checkpoint

@@ -1,0 +1,28 @@
+// Package stats holds the confidence interval that all estimates use.
+package stats
+
+import (
+	"math"
+
+	"gonum.org/v1/gonum/stat"
+	"gonum.org/v1/gonum/stat/distuv"
+)
+
+// StudentT returns how many standard errors a two-sided interval reaches to each
+// side of the mean of n samples. It is slow, so keep it out of inner loops.
+func StudentT(confidence float64, n int) float64 {
+	if n < 2 {
+		return math.Inf(1)
+	}
+	return distuv.StudentsT{Sigma: 1, Nu: float64(n - 1)}.Quantile((1 + confidence) / 2)
+}
+
+// Interval returns the mean of independent samples and the half-width of its
+// confidence interval, which is infinite for fewer than two.
+func Interval(samples []float64, confidence float64) (mean, halfWidth float64) {
+	mean, deviation := stat.MeanStdDev(samples, nil)
+	if len(samples) < 2 {
+		return mean, math.Inf(1)
+	}
+	return mean, StudentT(confidence, len(samples)) * deviation / math.Sqrt(float64(len(samples)))
+}
