@@ -1,5 +1,8 @@
 // Package atomicfile replaces files so that a reader, or a crash, finds either
 // the old content or the whole of the new.
+//
+// That rests on [os.Rename], which is atomic only on Unix. Elsewhere the new
+// content is still complete before the old file is touched.
 package atomicfile
 
 import (
@@ -13,13 +16,14 @@ import (
 	"syscall"
 )
 
+// maxLinks is the longest chain of symbolic links that is followed, as on Linux.
+const maxLinks = 40
+
 // Write replaces the file at path with what write produces. A file that exists
-// keeps its permissions, a symbolic link is followed, and a device or pipe is
-// written to directly. After an error the old file is as it was.
+// keeps its permissions, and a device or pipe is written to directly. A symbolic
+// link is followed, even to a file that does not exist yet. After an error the
+// old file is as it was.
 func Write(path string, write func(io.Writer) error) error {
-	if target, err := filepath.EvalSymlinks(path); err == nil {
-		path = target
-	}
 	old, err := os.Stat(path)
 	exists := err == nil
 	if exists && !old.Mode().IsRegular() {
@@ -29,7 +33,7 @@ func Write(path string, write func(io.Writer) error) error {
 		}
 		return cmp.Or(write(f), f.Close())
 	}
-	f, err := createBeside(path)
+	f, target, err := createTemporary(path)
 	if err != nil {
 		return err
 	}
@@ -46,7 +50,7 @@ func Write(path string, write func(io.Writer) error) error {
 	if err := cmp.Or(f.Sync(), f.Close()); err != nil {
 		return err
 	}
-	return os.Rename(f.Name(), path)
+	return os.Rename(f.Name(), target)
 }
 
 // Check reports whether Write could create a file at path, so that a program can
@@ -57,22 +61,45 @@ func Check(path string) error {
 	} else if err == nil && !old.Mode().IsRegular() {
 		return nil
 	}
-	f, err := createBeside(path)
+	f, _, err := createTemporary(path)
 	if err != nil {
 		return err
 	}
 	return cmp.Or(f.Close(), os.Remove(f.Name()))
 }
 
-// createBeside creates a temporary file in path's directory.
-func createBeside(path string) (*os.File, error) {
+// createTemporary creates an empty file beside the target, which is the file
+// that path stands for once its links are followed.
+func createTemporary(path string) (f *os.File, target string, err error) {
 	if path == "" {
-		return nil, errors.New("the file name is empty")
+		return nil, "", errors.New("the file name is empty")
 	}
-	name := filepath.Join(filepath.Dir(path), ".longrun-"+rand.Text()[:12]+".tmp")
-	f, err := os.OpenFile(name, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o666)
+	if target, err = followLinks(path); err != nil {
+		return nil, "", err
+	}
+	folder, _ := filepath.Split(target)
+	f, err = os.OpenFile(folder+".longrun-"+rand.Text()[:12]+".tmp", os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o666)
 	if failed, ok := errors.AsType[*fs.PathError](err); ok {
-		failed.Op, failed.Path = "create", path
+		failed.Op, failed.Path = "create", target
 	}
-	return f, err
+	return f, target, err
+}
+
+// followLinks returns a name for the same file as path whose last element is no
+// link. Unlike [filepath.EvalSymlinks], it does not need the file to exist. It
+// never cleans a name, because ".." after a linked folder is not its parent.
+func followLinks(path string) (string, error) {
+	target := path
+	for range maxLinks + 1 {
+		next, err := os.Readlink(target)
+		if err != nil {
+			return target, nil // not a link, or not there
+		}
+		if !filepath.IsAbs(next) {
+			folder, _ := filepath.Split(target)
+			next = folder + next
+		}
+		target = next
+	}
+	return "", &fs.PathError{Op: "create", Path: path, Err: errors.New("too many levels of symbolic links")}
 }
