@@ -9,9 +9,9 @@ import (
 
 	"github.com/longrun/longrun/internal/par"
 	"github.com/longrun/longrun/internal/random"
-	"github.com/longrun/longrun/internal/study"
 	"github.com/longrun/longrun/mdp"
 	"github.com/longrun/longrun/mdp/store"
+	"github.com/longrun/longrun/pullpolicy/study"
 	"github.com/longrun/longrun/supplychain"
 )
 

@@ -10,9 +10,9 @@ import (
 	"strings"
 
 	"github.com/longrun/longrun/internal/solve"
-	"github.com/longrun/longrun/internal/study"
 	"github.com/longrun/longrun/mdp"
 	"github.com/longrun/longrun/mdp/store"
+	"github.com/longrun/longrun/pullpolicy/study"
 	"github.com/longrun/longrun/supplychain"
 )
 

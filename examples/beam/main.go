@@ -29,7 +29,7 @@ import (
 	"github.com/apache/beam/sdks/v2/go/pkg/beam/options/jobopts"
 	"github.com/apache/beam/sdks/v2/go/pkg/beam/x/beamx"
 
-	"github.com/longrun/longrun/internal/study"
+	"github.com/longrun/longrun/pullpolicy/study"
 )
 
 var (

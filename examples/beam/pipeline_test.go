@@ -13,12 +13,12 @@ import (
 	"time"
 
 	"github.com/longrun/longrun/internal/random"
-	"github.com/longrun/longrun/internal/study"
 	"github.com/longrun/longrun/internal/testbed"
 	"github.com/longrun/longrun/mdp"
 	"github.com/longrun/longrun/mdp/store"
 	"github.com/longrun/longrun/mpi"
 	"github.com/longrun/longrun/pullpolicy"
+	"github.com/longrun/longrun/pullpolicy/study"
 	"github.com/longrun/longrun/sbmpi"
 	"github.com/longrun/longrun/sbmpi/fitted"
 	"github.com/longrun/longrun/supplychain"

@@ -6,8 +6,8 @@ import (
 	"encoding/json"
 
 	"github.com/longrun/longrun/internal/par"
-	"github.com/longrun/longrun/internal/study"
 	"github.com/longrun/longrun/mdp/store"
+	"github.com/longrun/longrun/pullpolicy/study"
 	"github.com/longrun/longrun/supplychain"
 )
 
