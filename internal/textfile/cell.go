@@ -1,7 +1,6 @@
 package textfile
 
 import (
-	"bytes"
 	"fmt"
 	"regexp"
 	"strings"
@@ -12,9 +11,11 @@ import (
 // settle whether 1.234 and 1,234 are about one or about a thousand. Columns at
 // -1 are passed over.
 func (s *Sheet) LearnDecimalMark(columns ...int) {
+	if s.Name != "" {
+		return // a workbook's numbers have a point, however they are shown
+	}
 	var point, comma bool
-	in := newCSVReader(bytes.NewReader(s.head), s.separator)
-	for cells, err := in.Read(); err == nil; cells, err = in.Read() {
+	for cells := range s.Head() {
 		for _, column := range columns {
 			if column >= 0 && column < len(cells) {
 				cell := strings.Map(narrowed, cells[column])

@@ -18,6 +18,9 @@ import (
 // told from the bytes, so it is never guessed.
 var ErrEncoding = errors.New("the text is neither UTF-8 nor UTF-16; save the file as UTF-8")
 
+// The first bytes of an .xlsx workbook, and of an .xls or an encrypted one.
+const zipMagic, compoundMagic = "PK\x03\x04", "\xd0\xcf\x11\xe0"
+
 // NewReader returns the text of r as UTF-8 with "\n" line endings and no
 // byte-order mark. UTF-16 and UTF-32 are recognised by their mark or their zero
 // bytes. Other bytes pass unchanged, so that a legacy code page matters only in
@@ -57,8 +60,8 @@ func (r *reader) detect() error {
 		return err
 	}
 	for _, kind := range []struct{ magic, name string }{
-		{"PK\x03\x04", "a workbook or a zip archive"},
-		{"\xd0\xcf\x11\xe0", "an Excel workbook"},
+		{zipMagic, "a workbook or a zip archive"},
+		{compoundMagic, "an Excel workbook"},
 		{"\x1f\x8b", "compressed with gzip"},
 	} {
 		if bytes.HasPrefix(head, []byte(kind.magic)) {

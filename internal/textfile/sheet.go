@@ -1,87 +1,152 @@
 package textfile
 
 import (
-	"bufio"
-	"bytes"
-	"encoding/csv"
-	"errors"
 	"fmt"
 	"io"
 	"iter"
 	"slices"
 	"strings"
 	"unicode"
-	"unicode/utf8"
 )
 
-const (
-	headBytes = 256 << 10 // searched for the headings and the decimal mark
-	headRows  = 50        // searched for the headings
-)
+// HeadRows is the number of rows that are searched for the headings.
+const HeadRows = 50
 
-// A Sheet is a table in CSV as spreadsheets export it: separated by commas,
-// semicolons, tabs or bars, with titles above the headings, empty rows among
-// the data and notes below.
+// A Sheet is a table as spreadsheets keep or export it, with titles above the
+// headings, empty rows among the data and notes below.
 type Sheet struct {
+	Name     string // in its workbook; empty for CSV
 	Headings []string
 	Line     int // of the row last read
 
-	in        *csv.Reader
-	skipped   int    // lines above the headings
-	head      []byte // the first rows
-	decimal   byte   // the decimal mark, or 0 if it is not known
-	separator rune
+	next      func() (cells []string, line int, err error) // ends with io.EOF
+	head      iter.Seq[[]string]
+	decimal   byte // the decimal mark, or 0 if it is not known
+	separator rune // 0 in a workbook
 }
 
-// OpenSheet finds the row of headings in r. Score says how many of the wanted
-// headings a row has: the best row wins, and of those the widest, so that a
-// title is not mistaken for it. If no row scores, the widest is still taken,
-// for the caller to say what it lacks.
-func OpenSheet(r io.Reader, score func(headings []string) int) (*Sheet, error) {
-	in := bufio.NewReaderSize(NewReader(r), headBytes)
-	head, err := in.Peek(headBytes)
-	if err != nil && err != io.EOF {
-		return nil, err
+// A Score says how many of the wanted headings a row has. The best row is taken
+// for the headings, and of equals the widest, so that a title is not mistaken
+// for it. If no row scores, the first wide one is still taken, for the caller to
+// say what it lacks.
+type Score = func(headings []string) int
+
+// A headingRank orders the candidates for the row of headings.
+type headingRank []int
+
+// improve reports whether cells are better headings than any so far.
+func (best *headingRank) improve(cells []string, score Score) bool {
+	rank := headingRank{score(cells), filled(cells), len(cells)}
+	if rank[1] == 0 || slices.Compare(rank, *best) <= 0 || rank[0] == 0 && *best != nil && (*best)[1] >= 2 {
+		return false
 	}
-	if err == nil {
-		head = head[:bytes.LastIndexByte(head, '\n')+1]
-	}
-	s := &Sheet{}
-	var best []int
-	start, offset, number, rows := 0, 0, 0, 0
-	for line := range bytes.Lines(head) {
-		for _, separator := range "\t;,|" {
-			// A heading may hold a line break, so a row may go on past its line.
-			cells, _ := newCSVReader(bytes.NewReader(head[offset:]), separator).Read()
-			trimCells(cells)
-			rank := []int{score(cells), filled(cells), len(cells)}
-			if line[0] != '\n' && rank[1] > 0 && slices.Compare(rank, best) > 0 && (rank[0] > 0 || best == nil || best[1] < 2) {
-				best, start, s.skipped, s.separator, s.Headings = rank, offset, number, separator, cells
-			}
+	*best = rank
+	return true
+}
+
+// NewSheet finds the headings among the rows of a workbook's sheet, whose
+// numbers have a decimal point. It trims the cells in place.
+func NewSheet(name string, rows [][]string, score Score) (*Sheet, error) {
+	s := &Sheet{Name: name, decimal: '.'}
+	var best headingRank
+	for i, seen := 0, 0; i < len(rows) && seen < HeadRows; i++ {
+		if trimCells(rows[i]); best.improve(rows[i], score) {
+			s.Headings, s.Line = rows[i], i+1
 		}
-		offset, number = offset+len(line), number+1
-		if line[0] != '\n' {
-			rows++
-		}
-		if rows == headRows || number == 20*headRows {
-			break
-		}
+		seen += min(1, filled(rows[i]))
 	}
 	if best == nil {
-		return nil, errors.New("the file has no row of headings")
+		return nil, fmt.Errorf("sheet %s is empty", Quote(name))
 	}
-	s.head, s.Line = bytes.Clone(head[start:]), s.skipped+1
-	in.Discard(start) // cannot fail: these bytes are buffered
-	s.in = newCSVReader(in, s.separator)
-	s.in.ReuseRecord = true
-	_, err = s.in.Read()
-	return s, err
+	line := s.Line
+	s.head = slices.Values(rows[line:])
+	s.next = func() ([]string, int, error) {
+		if line == len(rows) {
+			return nil, 0, io.EOF
+		}
+		line++
+		return slices.Clone(rows[line-1]), line, nil
+	}
+	return s, nil
 }
 
-func newCSVReader(r io.Reader, separator rune) *csv.Reader {
-	in := csv.NewReader(r)
-	in.Comma, in.FieldsPerRecord, in.LazyQuotes, in.TrimLeadingSpace = separator, -1, true, separator != '\t'
-	return in
+// Head yields the first rows below the headings as they stand, some thousands
+// at least, without moving [Sheet.Rows]. The caller must not change them.
+func (s *Sheet) Head() iter.Seq[[]string] { return s.head }
+
+// Place names a line of the file, or a row of the workbook's sheet.
+func (s *Sheet) Place(line int) string {
+	if s.Name != "" {
+		return fmt.Sprintf("sheet %s, row %d", Quote(s.Name), line)
+	}
+	return fmt.Sprintf("line %d", line)
+}
+
+// Errorf returns an error about the row last read.
+func (s *Sheet) Errorf(format string, args ...any) error {
+	return fmt.Errorf("%s: %w", s.Place(s.Line), fmt.Errorf(format, args...))
+}
+
+// Text returns a cell that holds a name, without the apostrophe that keeps it
+// text in CSV.
+func (s *Sheet) Text(cell string) string {
+	if s.Name == "" {
+		cell = strings.TrimPrefix(cell, "'")
+	}
+	return cell
+}
+
+// Rows yields the rows of data, trimmed and as long as the headings. A row is
+// valid until the next is read. An error ends the rows.
+func (s *Sheet) Rows() iter.Seq2[[]string, error] {
+	return func(yield func([]string, error) bool) {
+		width, several := len(s.Headings), filled(s.Headings) > 1
+		for s.Headings[width-1] == "" {
+			width--
+		}
+		var note error // a lone text, which is a fault only if data follows
+		for underHeadings := s.Line + 1; ; {
+			cells, line, err := s.next()
+			if err != nil {
+				if err != io.EOF {
+					yield(nil, err)
+				}
+				return
+			}
+			s.Line = line
+			trimCells(cells)
+			for len(cells) < len(s.Headings) {
+				cells = append(cells, "")
+			}
+			switch n := filled(cells); {
+			case n == 0, slices.Equal(cells, s.Headings), n == 1 && strings.HasPrefix(cells[0], "# "):
+			case (several || line == underHeadings) && isRuledLine(cells):
+			case s.separator != 0 && s.swallowsRows(cells):
+				yield(nil, s.Errorf("a quotation mark is not closed"))
+				return
+			case n == 1 && several && strings.Contains(cells[0], " ") && strings.ContainsFunc(cells[0], unicode.IsLetter):
+				if note == nil {
+					note = s.Errorf("the row holds only %s", Quote(cells[0]))
+				}
+			case note != nil:
+				yield(nil, note)
+				return
+			case s.separator != 0 && filled(cells[width:]) > 0:
+				yield(nil, s.Errorf("the row has more cells than the %d headings; put a value that holds %q in quotation marks", width, s.separator))
+				return
+			case filled(cells[:width]) == 0: // a remark beside a workbook's table
+			case !yield(cells[:len(s.Headings)], nil):
+				return
+			}
+		}
+	}
+}
+
+// isRuledLine reports whether a row is only dashes, as database tools print
+// under their headings.
+func isRuledLine(cells []string) bool {
+	return !slices.ContainsFunc(cells, func(cell string) bool { return strings.Trim(cell, "-=+: ") != "" }) &&
+		slices.ContainsFunc(cells, func(cell string) bool { return len(cell) >= 3 })
 }
 
 func trimCells(cells []string) {
@@ -97,110 +162,4 @@ func filled(cells []string) (n int) {
 		}
 	}
 	return n
-}
-
-// Find returns the places of the headings that are one of names, whatever their
-// case, spacing and punctuation, and with or without a unit in brackets.
-func Find(headings []string, names ...string) (places []int) {
-	forms := []func(string) string{strings.TrimSpace, Fold, withoutUnit}
-	if len(names) > 1 {
-		forms = forms[2:] // guesses, so none is preferred for its spelling
-	}
-	for _, form := range forms {
-		wanted := map[string]bool{}
-		for _, name := range names {
-			wanted[form(name)] = true
-		}
-		for i, heading := range headings {
-			if text := form(heading); text != "" && wanted[text] {
-				places = append(places, i)
-			}
-		}
-		if places != nil {
-			break
-		}
-	}
-	return places
-}
-
-func withoutUnit(heading string) string {
-	if i := strings.IndexAny(heading, "(["); i > 0 {
-		heading = heading[:i]
-	}
-	return Fold(heading)
-}
-
-// Column returns the place of the one heading that is among names, or -1 if
-// there is none and none is required.
-func (s *Sheet) Column(required bool, names ...string) (int, error) {
-	switch places := Find(s.Headings, names...); {
-	case len(places) == 1:
-		return places[0], nil
-	case len(places) > 1:
-		return -1, s.Errorf("the columns %s and %s could both be %s", Quote(s.Headings[places[0]]), Quote(s.Headings[places[1]]), Quote(names[0]))
-	case !required:
-		return -1, nil
-	case !utf8.ValidString(strings.Join(s.Headings, "")):
-		return -1, s.Errorf("there is no column %s: %w", Quote(names[0]), ErrEncoding)
-	}
-	return -1, s.Errorf("there is no column %s%s", Quote(names[0]), Hint(names[0], s.Headings))
-}
-
-// Errorf returns an error about the row last read.
-func (s *Sheet) Errorf(format string, args ...any) error {
-	return fmt.Errorf("line %d: %w", s.Line, fmt.Errorf(format, args...))
-}
-
-// Rows yields the rows of data, trimmed and as long as the headings. A row is
-// valid until the next is read. An error ends the rows.
-func (s *Sheet) Rows() iter.Seq2[[]string, error] {
-	return func(yield func([]string, error) bool) {
-		width, several := len(s.Headings), filled(s.Headings) > 1
-		for s.Headings[width-1] == "" {
-			width--
-		}
-		var note error // a lone text, which is a fault only if data follows
-		for {
-			cells, err := s.in.Read()
-			if err != nil {
-				if err != io.EOF {
-					yield(nil, err)
-				}
-				return
-			}
-			line, _ := s.in.FieldPos(0)
-			s.Line = s.skipped + line
-			trimCells(cells)
-			for len(cells) < len(s.Headings) {
-				cells = append(cells, "")
-			}
-			switch n := filled(cells); {
-			case n == 0, slices.Equal(cells, s.Headings), n == 1 && strings.HasPrefix(cells[0], "# "):
-			case s.swallowsRows(cells):
-				yield(nil, s.Errorf("a quotation mark is not closed"))
-				return
-			case n == 1 && several && strings.Contains(cells[0], " ") && strings.ContainsFunc(cells[0], unicode.IsLetter):
-				if note == nil {
-					note = s.Errorf("the row holds only %s", Quote(cells[0]))
-				}
-			case note != nil:
-				yield(nil, note)
-				return
-			case filled(cells[width:]) > 0:
-				yield(nil, s.Errorf("the row has more cells than the %d headings; put a value that holds %q in quotation marks", width, s.separator))
-				return
-			case !yield(cells[:len(s.Headings)], nil):
-				return
-			}
-		}
-	}
-}
-
-// swallowsRows reports whether a cell holds what look like further rows.
-func (s *Sheet) swallowsRows(cells []string) bool {
-	return slices.ContainsFunc(cells, func(cell string) bool {
-		_, rest, broken := strings.Cut(cell, "\n")
-		line, _, _ := strings.Cut(rest, "\n")
-		return broken && strings.Count(line, string(s.separator)) >= len(s.Headings)-1 && strings.ContainsAny(line, "0123456789")
-	})
 }
