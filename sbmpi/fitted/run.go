@@ -21,9 +21,9 @@ const (
 	// reviewed again whenever the rounds have doubled.
 	firstReview = 32
 
-	// The shares of the time that training and the last review may use. The rest
-	// is for the final estimate.
-	trainingShare, reviewShare = 0.9, 0.93
+	// trainingShare is the share of the stage's time that training may use. The rest
+	// is for the last review.
+	trainingShare = 0.97
 )
 
 // A run trains a function, and keeps the best policy that it has led to.
@@ -31,7 +31,8 @@ type run[S comparable, A any] struct {
 	Solver[S, A]
 	*trainer[S, A]
 
-	file *checkpoint.File[S, A]
+	file    *checkpoint.File[S, A]
+	resumed bool // from the file, with the base policy that it had
 
 	best     mdp.Policy[S, A] // nil while the initial policy is the best
 	cost     mdp.Estimate     // of the best policy
@@ -39,14 +40,8 @@ type run[S comparable, A any] struct {
 	still    int              // reviews in a row that changed nothing
 }
 
-func (s Solver[S, A]) solveTask(ctx context.Context, task solve.Task[S, A]) (*mdp.Solution[S, A], error) {
-	began := time.Now()
-	within := func(share float64) (context.Context, context.CancelFunc) {
-		if task.Deadline.IsZero() {
-			return context.WithCancel(ctx)
-		}
-		return context.WithDeadline(ctx, began.Add(time.Duration(share*float64(task.Deadline.Sub(began)))))
-	}
+// newRun sets up the task's run, and takes up its checkpoint if there is one.
+func (s Solver[S, A]) newRun(ctx context.Context, task solve.Task[S, A]) (*run[S, A], error) {
 	space, err := fit.NewSpace(task.Model, task.Start, ctx.Err)
 	if err != nil {
 		return nil, err
@@ -57,33 +52,42 @@ func (s Solver[S, A]) solveTask(ctx context.Context, task solve.Task[S, A]) (*md
 	}
 	r := &run[S, A]{Solver: s, file: file, trainer: newTrainer(task, space, random.Derive(s.Seed, "fitted", task.Part))}
 	r.cost = mdp.Estimate{Mean: math.NaN(), Lower: -inf, Upper: inf}
-	if work != nil {
-		if err := r.resume(work); err != nil {
-			return nil, err
-		}
+	if r.resumed = work != nil; r.resumed {
+		return r, r.resume(work)
 	}
+	return r, nil
+}
 
-	training, stop := within(trainingShare)
+// fitValues trains until the deadline, which may be zero, and says what ended that.
+// Unless base is nil it takes the initial policy's place: searches start from it, and
+// it is the best so far. The task's initial policy is still the one to beat in the end.
+func (r *run[S, A]) fitValues(ctx context.Context, base mdp.Policy[S, A], deadline time.Time) error {
+	if base != nil {
+		r.base, r.best = base, base
+	}
+	training, stop := until(ctx, shareOf(deadline, trainingShare))
 	defer stop()
 	end := r.improve(training)
 	if errors.Is(end, context.DeadlineExceeded) && ctx.Err() == nil {
 		end = solve.ErrTimeLimit
 	}
-	if end != nil && !solve.Stopped(end) {
-		return nil, end
-	}
-	if r.round > r.reviewed {
-		reviewing, stop := within(reviewShare)
+	if r.round > r.reviewed && (end == nil || solve.Stopped(end)) {
+		reviewing, stop := until(ctx, deadline)
 		defer stop()
 		if err := r.review(reviewing); err != nil && !solve.Stopped(err) {
-			return nil, err
+			return err
 		}
 	}
+	return end
+}
 
+// conclude writes the checkpoint, and has the best policy judged and measured. The
+// error end is what stopped the training.
+func (r *run[S, A]) conclude(ctx context.Context, end error) (*mdp.Solution[S, A], error) {
 	unkept := r.keep()
 	r.report(mdp.Estimating)
-	simulation := mdp.Simulation{Periods: r.decisions() / 4, Confidence: s.Confidence, Seed: s.Seed}
-	solution, err := solve.Judge[S, A]{Task: task, Simulation: simulation}.Solution(ctx, r.best)
+	simulation := mdp.Simulation{Periods: r.decisions() / 4, Confidence: r.Confidence, Seed: r.Seed}
+	solution, err := solve.Judge[S, A]{Task: r.task, Simulation: simulation}.Solution(ctx, r.best)
 	if solution != nil {
 		solution.Iterations = r.round
 		if end != nil && ctx.Err() == nil {
@@ -139,7 +143,7 @@ func (r *run[S, A]) review(ctx context.Context) error {
 		return err
 	}
 	saving, cost := c.Savings[1], c.Costs[0]
-	if saving.Mean > 0 || r.best != nil && saving.Mean+saving.Upper > 0 {
+	if _, own := r.best.(*fit.Policy[S, A]); saving.Mean > 0 || own && saving.Mean+saving.Upper > 0 {
 		r.best, cost = latest, c.Costs[1]
 	}
 	if r.best != nil && saving.Upper < 0 {

@@ -9,6 +9,7 @@ import (
 	"github.com/longrun/longrun/internal/par"
 	"github.com/longrun/longrun/internal/random"
 	"github.com/longrun/longrun/internal/solve"
+	"github.com/longrun/longrun/mdp"
 )
 
 // A trainer runs rounds of simulation and fitting. Within a round the chains act
@@ -17,6 +18,7 @@ import (
 type trainer[S comparable, A any] struct {
 	plan
 	task  solve.Task[S, A]
+	base  mdp.Policy[S, A] // where searches start; nil stands for the first action
 	space *fit.Space[S, A]
 	seed  uint64
 
@@ -40,10 +42,7 @@ type trainer[S comparable, A any] struct {
 func newTrainer[S comparable, A any](task solve.Task[S, A], space *fit.Space[S, A], seed uint64) *trainer[S, A] {
 	p := newPlan(space.Terms, space.PostDecision)
 	f := fit.NewFunction(fit.NewShape(space.Terms, p.width, p.width/2), random.New(seed, "fitted: weights"))
-	t := &trainer[S, A]{plan: p, task: task, space: space, seed: seed, noise: newNoise(len(f.Centre)), visits: newMoments(len(f.Centre))}
-	for range min(par.Workers(), chains+1) {
-		t.scouts = append(t.scouts, scout[S, A]{plan: p, model: task.Model, searcher: space.NewSearcher(task.Initial), postDecision: space.PostDecision})
-	}
+	t := &trainer[S, A]{plan: p, task: task, base: task.Initial, space: space, seed: seed, noise: newNoise(len(f.Centre)), visits: newMoments(len(f.Centre))}
 	t.begin(f, 0, 0)
 	return t
 }
@@ -71,7 +70,7 @@ func (t *trainer[S, A]) gain() float64 {
 
 // policy returns the best guess so far at the optimal policy.
 func (t *trainer[S, A]) policy() *fit.Policy[S, A] {
-	return &fit.Policy[S, A]{Space: t.space, Base: t.task.Initial, Guide: t.guide(t.average.Clone())}
+	return &fit.Policy[S, A]{Space: t.space, Base: t.base, Guide: t.guide(t.average.Clone())}
 }
 
 func (t *trainer[S, A]) guide(f *fit.Function) fit.Guide {
@@ -84,8 +83,11 @@ func (t *trainer[S, A]) train(ctx context.Context) error {
 	for len(t.fresh) < chains {
 		t.fresh = append(t.fresh, &block{})
 	}
+	for len(t.scouts) < min(par.Workers(), chains+1) {
+		t.scouts = append(t.scouts, scout[S, A]{plan: t.plan, model: t.task.Model, searcher: t.space.NewSearcher(t.base), postDecision: t.space.PostDecision})
+	}
 	guide := t.guide(t.acting)
-	if t.round < warmUp && t.task.Initial != nil {
+	if t.round < warmUp && t.base != nil {
 		guide.Caution = nil
 	}
 	for k := range t.scouts {
