@@ -5,8 +5,8 @@ import (
 	"errors"
 	"fmt"
 	"math"
-	"time"
 
+	"github.com/longrun/longrun/internal/budget"
 	"github.com/longrun/longrun/internal/checkpoint"
 	"github.com/longrun/longrun/internal/fit"
 	"github.com/longrun/longrun/internal/random"
@@ -58,43 +58,25 @@ func (s Solver[S, A]) newRun(ctx context.Context, task solve.Task[S, A]) (*run[S
 	return r, nil
 }
 
-// fitValues trains until the deadline, which may be zero, and says what ended that.
-// Unless base is nil it takes the initial policy's place: searches start from it, and
-// it is the best so far. The task's initial policy is still the one to beat in the end.
-func (r *run[S, A]) fitValues(ctx context.Context, base mdp.Policy[S, A], deadline time.Time) error {
+// fitValues trains until ctx or a limit ends that, and writes the checkpoint. Unless
+// base is nil it takes the initial policy's place: searches start from it, and it is
+// the best so far.
+func (r *run[S, A]) fitValues(ctx context.Context, base mdp.Policy[S, A]) (*solve.Candidate[S, A], error) {
 	if base != nil {
 		r.base, r.best = base, base
 	}
-	training, stop := until(ctx, shareOf(deadline, trainingShare))
+	training, stop := budget.Share(ctx, trainingShare)
 	defer stop()
-	end := r.improve(training)
-	if errors.Is(end, context.DeadlineExceeded) && ctx.Err() == nil {
-		end = solve.ErrTimeLimit
+	end := solve.Timed(ctx, r.improve(training))
+	if end != nil && !solve.Stopped(end) {
+		return nil, end
 	}
-	if r.round > r.reviewed && (end == nil || solve.Stopped(end)) {
-		reviewing, stop := until(ctx, deadline)
-		defer stop()
-		if err := r.review(reviewing); err != nil && !solve.Stopped(err) {
-			return err
+	if r.round > r.reviewed {
+		if err := r.review(ctx); err != nil && !solve.Stopped(err) {
+			return nil, err
 		}
 	}
-	return end
-}
-
-// conclude writes the checkpoint, and has the best policy judged and measured. The
-// error end is what stopped the training.
-func (r *run[S, A]) conclude(ctx context.Context, end error) (*mdp.Solution[S, A], error) {
-	unkept := r.keep()
-	r.report(mdp.Estimating)
-	simulation := mdp.Simulation{Periods: r.decisions() / 4, Confidence: r.Confidence, Seed: r.Seed}
-	solution, err := solve.Judge[S, A]{Task: r.task, Simulation: simulation}.Solution(ctx, r.best)
-	if solution != nil {
-		solution.Iterations = r.round
-		if end != nil && ctx.Err() == nil {
-			err = end
-		}
-	}
-	return solution, errors.Join(err, unkept)
+	return &solve.Candidate[S, A]{Policy: r.best, Iterations: r.round, Periods: r.decisions() / 4}, errors.Join(end, r.keep())
 }
 
 // improve trains until the stopping rule is met, or says what came first.

@@ -57,5 +57,10 @@ func (s Solver[S, A]) Solve(ctx context.Context, m mdp.Model[S, A], start S, ini
 		return nil, fmt.Errorf("fitted: %w", err)
 	}
 	frame := solve.Frame{Name: "fitted", TimeLimit: s.TimeLimit, Progress: s.Progress, Checkpoint: s.Checkpoint}
-	return solve.Run(ctx, frame, m, start, initial, s.solveTask)
+	return solve.Search(ctx, frame, m, start, initial, s.method())
+}
+
+// simulation returns the settings of the final estimate.
+func (s Solver[S, A]) simulation() mdp.Simulation {
+	return mdp.Simulation{Confidence: s.Confidence, Seed: s.Seed}
 }
