@@ -3,145 +3,107 @@ package supplychain
 import (
 	"errors"
 	"fmt"
+	"io"
 	"iter"
-	"maps"
 	"math"
 	"slices"
+	"sort"
 
-	"gonum.org/v1/gonum/stat/distuv"
+	"github.com/longrun/longrun/supplychain/internal/dist"
 )
-
-// roundingTolerance is how far from 1 the probabilities given to [PMF] may add
-// up: enough for a handful of values rounded to three decimals.
-const roundingTolerance = 0.002
 
 // A Distribution is a random number of units. A constructor that is given bad
 // arguments returns one that [New] refuses, naming the stock that it belongs to.
+//
+// The methods of one made by [ByPhase] describe a period picked at random.
 type Distribution struct {
-	values []int     // ascending
-	probs  []float64 // positive, adding up to 1
+	// One of these is set, unless the Distribution is zero.
+	table  *dist.Dist
+	phases []Distribution
 	err    error
+
+	formula string // the JSON of a named family
+	fromLaw bool   // the formula, not the list of values, identifies it
+
+	history []int // the samples, in their order
 }
 
 func badDistribution(format string, args ...any) Distribution {
 	return Distribution{err: fmt.Errorf(format, args...)}
 }
 
-// PMF returns the distribution with the given probability for each value.
-// Probabilities that add up to within 0.002 of 1 are scaled to add up to 1.
-func PMF(probabilities map[int]float64) Distribution {
-	var d Distribution
-	sum := 0.0
-	for _, value := range slices.Sorted(maps.Keys(probabilities)) {
-		p := probabilities[value]
-		switch {
-		case value < 0 || value > MaxUnits:
-			return badDistribution("value %d must be from 0 to %d", value, MaxUnits)
-		case !(p >= 0 && p <= 1+roundingTolerance):
-			return badDistribution("probability of %d is %v; it must be from 0 to 1", value, p)
-		case p > 0:
-			d.values, d.probs = append(d.values, value), append(d.probs, p)
-			sum += p
-		}
-	}
-	if math.Abs(sum-1) > roundingTolerance+1e-12 {
-		return badDistribution("probabilities add up to %.6g, not 1", sum)
-	}
-	if math.Abs(sum-1) > 1e-12 { // so that a distribution survives a round trip bit for bit
-		for i := range d.probs {
-			d.probs[i] /= sum
-		}
-	}
-	return d
-}
-
-// Constant returns the distribution that is always n.
-func Constant(n int) Distribution { return PMF(map[int]float64{n: 1}) }
-
-// Poisson returns the Poisson distribution with its tail lumped at limit.
-func Poisson(mean float64, limit int) Distribution {
-	return lumped(mean, limit, distuv.Poisson{Lambda: mean}.Prob)
-}
-
-// Geometric returns the geometric distribution from 0 with its tail lumped at
-// limit. The mean is that before lumping.
-func Geometric(mean float64, limit int) Distribution {
-	return lumped(mean, limit, func(k float64) float64 { return math.Pow(mean/(1+mean), k) / (1 + mean) })
-}
-
-func lumped(mean float64, limit int, prob func(k float64) float64) Distribution {
-	switch {
-	case !(mean >= 0 && mean <= MaxUnits):
-		return badDistribution("mean is %v; it must be from 0 to %d", mean, MaxUnits)
-	case limit < 0 || limit > MaxUnits:
-		return badDistribution("max is %d; it must be from 0 to %d", limit, MaxUnits)
-	case mean == 0:
-		return Constant(0)
-	}
-	pmf := map[int]float64{}
-	tail := 1.0
-	for k := range limit {
-		if p := prob(float64(k)); p > 0 {
-			pmf[k] = p
-			tail -= p
-		}
-	}
-	// Where subtraction has left only rounding, the limit's own term is nearer the truth.
-	if pmf[limit] = tail; tail < 1e-13 {
-		pmf[limit] = prob(float64(limit))
-	}
-	return PMF(pmf)
-}
-
-// Binomial returns shift plus the successes in n trials of probability p.
-func Binomial(n int, p float64, shift int) Distribution {
-	switch {
-	case n < 0 || n > MaxUnits:
-		return badDistribution("n is %d; it must be from 0 to %d", n, MaxUnits)
-	case !(p >= 0 && p <= 1):
-		return badDistribution("p is %v; it must be from 0 to 1", p)
-	case shift < 0 || shift > MaxUnits:
-		return badDistribution("shift is %d; it must be from 0 to %d", shift, MaxUnits)
-	case n == 0 || p == 0 || p == 1:
-		return Constant(shift + n*int(p))
-	}
-	pmf := map[int]float64{}
-	for k := range n + 1 {
-		pmf[shift+k] = distuv.Binomial{N: float64(n), P: p}.Prob(float64(k))
-	}
-	return PMF(pmf)
-}
-
-// Empirical returns the distribution that gives each sample the same weight.
-func Empirical(samples []int) Distribution {
-	if len(samples) == 0 {
-		return badDistribution("there are no samples")
-	}
-	pmf := map[int]float64{}
-	for _, value := range samples {
-		pmf[value]++
-	}
-	for value := range pmf {
-		pmf[value] /= float64(len(samples))
-	}
-	return PMF(pmf)
+// IsZero reports whether d is the zero Distribution, which stands for none.
+func (d Distribution) IsZero() bool {
+	return d.table == nil && d.phases == nil && d.err == nil
 }
 
 // problem returns what is wrong with d, or nil.
 func (d Distribution) problem() error {
-	if d.err == nil && len(d.values) == 0 {
+	if d.IsZero() {
 		return errors.New("a distribution is required")
 	}
 	return d.err
 }
 
+// InPhase returns the distribution of the periods in a phase. It is d itself
+// unless d was made by [ByPhase].
+func (d Distribution) InPhase(phase int) Distribution {
+	if n := len(d.phases); n > 0 {
+		return d.phases[(phase%n+n)%n]
+	}
+	return d
+}
+
+// inPhase returns the tables for a phase, or nil if d is zero or bad.
+func (d Distribution) inPhase(phase int) *dist.Dist { return d.InPhase(phase).table }
+
+// tables yields the tables of each phase, with its share of the periods.
+func (d Distribution) tables(yield func(*dist.Dist, float64) bool) {
+	n := max(len(d.phases), 1)
+	for phase := range n {
+		if t := d.inPhase(phase); t == nil || !yield(t, 1/float64(n)) {
+			return
+		}
+	}
+}
+
 // All yields the possible values, in ascending order, with their probabilities.
+// Tails that were cut, with a chance below 1e-11, are left out.
 func (d Distribution) All() iter.Seq2[int, float64] {
 	return func(yield func(int, float64) bool) {
-		for i, value := range d.values {
-			if !yield(value, d.probs[i]) {
-				return
+		if d.phases != nil {
+			d.mergePhases(yield)
+		} else if d.table != nil {
+			d.table.All()(yield)
+		}
+	}
+}
+
+func (d Distribution) mergePhases(yield func(int, float64) bool) {
+	type cursor struct {
+		next  func() (int, float64, bool)
+		value int
+		p     float64
+	}
+	var open []*cursor
+	for t := range d.tables {
+		next, stop := iter.Pull2(t.All())
+		defer stop()
+		value, p, _ := next()
+		open = append(open, &cursor{next, value, p})
+	}
+	for len(open) > 0 {
+		least, sum := slices.MinFunc(open, func(a, b *cursor) int { return a.value - b.value }).value, 0.0
+		open = slices.DeleteFunc(open, func(c *cursor) bool {
+			more := true
+			if c.value == least {
+				sum += c.p
+				c.value, c.p, more = c.next()
 			}
+			return !more
+		})
+		if !yield(least, sum/float64(len(d.phases))) {
+			return
 		}
 	}
 }
@@ -149,24 +111,83 @@ func (d Distribution) All() iter.Seq2[int, float64] {
 // Mean returns the expected value.
 func (d Distribution) Mean() float64 {
 	mean := 0.0
-	for i, value := range d.values {
-		mean += float64(value) * d.probs[i]
+	for t, share := range d.tables {
+		mean += share * t.Mean()
 	}
 	return mean
 }
 
-// Min returns the smallest possible value.
-func (d Distribution) Min() int {
-	if len(d.values) == 0 {
-		return 0
+// SD returns the standard deviation.
+func (d Distribution) SD() float64 {
+	mean, variance := d.Mean(), 0.0
+	for t, share := range d.tables {
+		variance += share * (t.SD()*t.SD() + (t.Mean()-mean)*(t.Mean()-mean))
 	}
-	return d.values[0]
+	return math.Sqrt(variance)
 }
 
-// Max returns the largest possible value.
-func (d Distribution) Max() int {
-	if len(d.values) == 0 {
-		return 0
+// Min returns the smallest possible value, however rare it is.
+func (d Distribution) Min() int {
+	least := d.Max()
+	for t := range d.tables {
+		least = min(least, t.Min())
 	}
-	return d.values[len(d.values)-1]
+	return least
+}
+
+// Max returns the largest possible value: for an endless tail, where it is cut.
+func (d Distribution) Max() int {
+	most := 0
+	for t := range d.tables {
+		most = max(most, t.Max())
+	}
+	return most
+}
+
+// Tail returns the chance that the value exceeds x, and the expected number of
+// units by which it exceeds x or, if x is negative, 0.
+func (d Distribution) Tail(x int) (chance, excess float64) {
+	for t, share := range d.tables {
+		c, e := t.Tail(x)
+		chance, excess = chance+share*c, excess+share*e
+	}
+	return chance, excess
+}
+
+// Quantile returns the least value that is enough with a chance of at least p.
+func (d Distribution) Quantile(p float64) int {
+	const rounding = 1e-14
+	lo, hi := d.Max(), 0
+	for t := range d.tables {
+		x := t.Quantile(p)
+		lo, hi = min(lo, x), max(hi, x)
+	}
+	return lo + sort.Search(hi-lo, func(k int) bool {
+		chance, _ := d.Tail(lo + k)
+		return p < 1 && 1-chance >= p-rounding
+	})
+}
+
+// History returns the samples in their order, if d was made by [Empirical] or
+// from a sales history, and otherwise nil.
+func (d Distribution) History() []int { return slices.Clone(d.history) }
+
+// fingerprint writes what identifies d. Saved policies depend on this text.
+func (d Distribution) fingerprint(w io.Writer) {
+	switch {
+	case d.phases != nil:
+		for phase, in := range d.phases {
+			fmt.Fprintf(w, " phase %d", phase)
+			in.fingerprint(w)
+		}
+	case d.fromLaw:
+		fmt.Fprint(w, " ", d.formula)
+	case d.table != nil:
+		for value, p := range d.All() {
+			if p >= 1e-9 { // a far tail's digits depend on the processor
+				fmt.Fprintf(w, " %d:%.6g", value, p)
+			}
+		}
+		fmt.Fprintf(w, " from %d to %d", d.Min(), d.Max())
+	}
 }

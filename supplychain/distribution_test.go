@@ -59,7 +59,7 @@ func TestBadDistributionsSayWhy(t *testing.T) {
 		"probability of 0 is -0.5": sc.PMF(map[int]float64{0: -0.5, 1: 1.5}),
 		"probability of 0 is NaN":  sc.PMF(map[int]float64{0: math.NaN()}),
 		"value -1 must be from 0":  sc.Constant(-1),
-		"value 100001 must be":     sc.Binomial(1, 0.5, sc.MaxUnits),
+		"shift is 1000000000":      sc.Binomial(1, 0.5, sc.MaxQuantity),
 		"mean is NaN":              sc.Geometric(math.NaN(), 3),
 		"max is -1":                sc.Poisson(1, -1),
 		"n is -1":                  sc.Binomial(-1, 0.5, 0),

@@ -9,19 +9,34 @@ import (
 	"go.yaml.in/yaml/v4"
 )
 
-// MarshalJSON writes d as {"pmf": {...}}, which reads back bit for bit.
+// MarshalJSON writes d as a network file would give it, so that it reads back
+// bit for bit. A sales history is written as its samples.
 func (d Distribution) MarshalJSON() ([]byte, error) {
-	if d.err != nil {
+	switch {
+	case d.err != nil:
 		return nil, d.err
-	}
-	if len(d.values) == 0 {
+	case d.IsZero():
 		return []byte("null"), nil
+	case d.formula != "":
+		return []byte(d.formula), nil
+	case d.phases != nil:
+		return json.Marshal(map[string]any{"by_phase": d.phases})
+	case d.history != nil:
+		return json.Marshal(map[string]any{"samples": d.history})
+	case d.Min() == d.Max():
+		return json.Marshal(map[string]any{"constant": d.Min()})
 	}
 	text := []byte(`{"pmf":{`)
 	for value, p := range d.All() {
 		text = fmt.Appendf(text, `"%d":%v,`, value, p)
 	}
 	return append(text[:len(text)-1], "}}"...), nil
+}
+
+// numeral returns the shortest JSON that reads back as the finite number x.
+func numeral(x float64) []byte {
+	text, _ := json.Marshal(x)
+	return text
 }
 
 // UnmarshalJSON reads any form that a network file allows, except a sales history.

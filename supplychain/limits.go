@@ -5,7 +5,10 @@ const (
 	// MaxStocks bounds the number of stocks, and of sites.
 	MaxStocks = 20_000
 
-	// MaxUnits bounds every capacity, backlog, demand, output and number of parts.
+	// MaxQuantity bounds every capacity, backlog, demand, output and lot size.
+	MaxQuantity = 1_000_000_000
+
+	// MaxUnits bounds the units of a part that go into one product.
 	MaxUnits = 100_000
 
 	// MaxLeadTime bounds a link's lead time.

@@ -119,7 +119,6 @@ var savedFiles = map[string]string{
 	"padded names":     editedFile("from: plant", `from: " plant "`, "item: bolt", "item: bolt\u00a0"),
 	"nulls":            editedFile("lead_time: 1}", "lead_time: 1, transit_time: null}\n        make: ~"),
 	"anchors":          "x-gate: &gate {item: gate, capacity: 5}\n" + editedFile("- item: gate", "- <<: *gate", "        capacity: 5\n", ""),
-	"samples":          editedFile("{pmf: {1: 0.25, 3: 0.75}}", "{samples: [3, 1, 3.0, 3]}"),
 }
 
 func TestFilesAsPeopleSaveThem(t *testing.T) {

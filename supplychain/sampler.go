@@ -6,6 +6,8 @@ import "math"
 // that policies compared on common random numbers meet the same demands.
 type sampler struct {
 	Distribution
+	values []int
+	probs  []float64
 	bounds []uint64 // a number up to bounds[k] draws one of values[:k+1]
 
 	// guide holds, by a number's leading bits, the value that it draws or, if
@@ -20,10 +22,14 @@ type sampler struct {
 type tail struct{ chance, excess float64 }
 
 func newSampler(d Distribution) *sampler {
-	s := &sampler{Distribution: d, bounds: make([]uint64, len(d.values))}
+	s := &sampler{Distribution: d}
+	for x, p := range d.All() {
+		s.values, s.probs = append(s.values, x), append(s.probs, p)
+	}
+	s.bounds = make([]uint64, len(s.values))
 	sum := 0.0
-	for k, p := range d.probs {
-		if sum += p; sum < 1 && k < len(d.probs)-1 {
+	for k, p := range s.probs {
+		if sum += p; sum < 1 && k < len(s.probs)-1 {
 			s.bounds[k] = uint64(math.Ldexp(sum, 64))
 		} else {
 			s.bounds[k] = math.MaxUint64
@@ -36,7 +42,7 @@ func newSampler(d Distribution) *sampler {
 			k++
 		}
 		if s.guide[g] = int32(^k); s.bounds[k] >= first+(1<<56-1) {
-			s.guide[g] = int32(d.values[k])
+			s.guide[g] = int32(s.values[k])
 		}
 	}
 	return s
