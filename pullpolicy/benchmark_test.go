@@ -30,7 +30,7 @@ func copies(tb testing.TB, name string, n int) *supplychain.Model {
 
 // plausible returns a policy with newsvendor parameters.
 func plausible(m *supplychain.Model, kind Kind, rule Allocation) *Policy {
-	c := newChart(kind, newSharing(newShape(m), rule, nil))
+	c := newLayout(kind, newSharing(newShape(m), rule, nil))
 	return c.policy(c.point(c.newsvendor(c.flows(), 1, 0.5)))
 }
 
@@ -79,7 +79,7 @@ func BenchmarkTune(b *testing.B) {
 			b.Run(fmt.Sprintf("%s/%s", known.Name, kind), func(b *testing.B) {
 				m := testbed.Supply(b, known.Name)
 				for b.Loop() {
-					cost := tune(b, SBOS{}, m, kind).Cost
+					cost := tuned(b, SBOS{}, m, kind).Cost
 					b.ReportMetric(cost.Mean, "cost")
 					b.ReportMetric(cost.Upper-cost.Mean, "±")
 				}
@@ -96,20 +96,20 @@ func BenchmarkSeeds(b *testing.B) {
 		kind Kind
 		seed uint64
 	}
-	m, tuned, took := testbed.Supply(b, "national"), map[job]*Policy{}, map[job]time.Duration{}
+	m, found, took := testbed.Supply(b, "national"), map[job]*Policy{}, map[job]time.Duration{}
 	var run func(b *testing.B, j job)
 	run = func(b *testing.B, j job) {
 		var known []*Policy
 		var before time.Duration
 		for _, kind := range j.kind.specialCases() {
 			special := job{kind, j.seed}
-			if tuned[special] == nil {
+			if found[special] == nil {
 				run(b, special)
 			}
-			known, before = append(known, tuned[special]), before+took[special]
+			known, before = append(known, found[special]), before+took[special]
 		}
 		began := time.Now()
-		tuned[j] = tune(b, SBOS{Seed: j.seed}, m, j.kind, known...).Policy
+		found[j] = tuned(b, SBOS{Seed: j.seed}, m, j.kind, known...).Policy
 		took[j] = before + time.Since(began)
 	}
 	for _, kind := range Kinds() {
@@ -120,7 +120,7 @@ func BenchmarkSeeds(b *testing.B) {
 				for seed := range uint64(5) {
 					j := job{kind, seed}
 					run(b, j)
-					policies, longest = append(policies, tuned[j]), max(longest, took[j])
+					policies, longest = append(policies, found[j]), max(longest, took[j])
 				}
 				var costs []float64
 				for _, cost := range compare(b, m, 200_000, policies...).Costs {

@@ -37,15 +37,15 @@ func TestTuningMatchesExhaustiveSearch(t *testing.T) {
 
 // exhaust evaluates every policy of a kind exactly, and returns the best with its cost.
 func exhaust(t *testing.T, m *supplychain.Model, kind Kind) (best *Policy, least float64) {
-	c := newChart(kind, newSharing(newShape(m), nil, nil))
+	c := newLayout(kind, newSharing(newShape(m), nil, nil))
 	box, least := c.space(nil, 0), math.Inf(1)
-	for point, at := slices.Clone(box.lower), 0; at < len(point); {
+	for point, at := slices.Clone(box.Lower), 0; at < len(point); {
 		p := c.policy(point)
 		if cost := exactly(t, m, p); cost < least {
 			best, least = p, cost
 		}
-		for at = 0; at < len(point) && point[at] == box.upper[at]; at++ {
-			point[at] = box.lower[at]
+		for at = 0; at < len(point) && point[at] == box.Upper[at]; at++ {
+			point[at] = box.Lower[at]
 		}
 		if at < len(point) {
 			point[at]++

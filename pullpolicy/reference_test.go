@@ -49,7 +49,7 @@ func TestTuningMatchesExactReferences(t *testing.T) {
 	testbed.Slow(t)
 	onReferences(t, testbed.Small, func(t *testing.T, m *supplychain.Model, kind Kind, _ *Policy, want float64) {
 		for seed := range uint64(3) {
-			result := tune(t, SBOS{Seed: seed}, m, kind)
+			result := tuned(t, SBOS{Seed: seed}, m, kind)
 			got := exactly(t, m, result.Policy)
 			if got > 1.001*want {
 				t.Errorf("seed %d: the cost is %v, want %v:\n%v", seed, got, want, result.Policy.Plan())
@@ -63,7 +63,7 @@ func TestTuningMatchesExactReferences(t *testing.T) {
 func TestTuningMatchesSimulatedReferences(t *testing.T) {
 	testbed.Slow(t)
 	onReferences(t, testbed.Large, func(t *testing.T, m *supplychain.Model, kind Kind, p *Policy, want float64) {
-		policies := []mdp.Policy[state, action]{tune(t, SBOS{}, m, kind).Policy}
+		policies := []mdp.Policy[state, action]{tuned(t, SBOS{}, m, kind).Policy}
 		if p != nil {
 			policies = append(policies, p)
 		}
@@ -82,7 +82,7 @@ func TestTuningMatchesSimulatedReferences(t *testing.T) {
 func TestTuningFindsClarkScarfLevels(t *testing.T) {
 	longer(t)
 	m := testbed.Supply(t, "clark-scarf")
-	result := tune(t, SBOS{}, m, BaseStock)
+	result := tuned(t, SBOS{}, m, BaseStock)
 	if got := result.Policy.Parameters().Levels; [4]int(got) != [4]int{22, 18, 13, 8} {
 		t.Errorf("the levels are %v", got)
 	}

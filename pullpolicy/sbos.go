@@ -1,17 +1,13 @@
 package pullpolicy
 
 import (
-	"cmp"
 	"context"
-	"errors"
 	"fmt"
-	"math"
 	"slices"
 	"time"
 
-	"github.com/longrun/longrun/internal/random"
-	"github.com/longrun/longrun/internal/solve"
 	"github.com/longrun/longrun/mdp"
+	"github.com/longrun/longrun/mdp/tune"
 )
 
 // SBOS (simulation-based optimal setting) tunes integer parameters. Its fields
@@ -54,124 +50,44 @@ type SBOS struct {
 	Progress func(mdp.Progress)
 }
 
-func (s SBOS) withDefaults() (SBOS, error) {
-	if len(s.Allocations) == 0 {
-		s.Allocations = []Allocation{LargestClaim}
+// search returns the settings that do not concern pull policies, once the others are checked.
+func (s SBOS) search() (tune.Settings, error) {
+	settings := tune.Settings{
+		Tolerance: s.Tolerance, Seed: s.Seed, MaxIterations: s.MaxIterations,
+		TimeLimit: s.TimeLimit, Confidence: s.Confidence, Progress: s.Progress,
 	}
 	if k := slices.Index(s.Allocations, nil); k >= 0 {
-		return s, fmt.Errorf("the rule Allocations[%d] is nil", k)
+		return settings, fmt.Errorf("the rule Allocations[%d] is nil", k)
 	}
-	err := errors.Join(
-		solve.Setting("Tolerance", &s.Tolerance, 0.0005, 0, 1),
-		solve.Setting("MaxIterations", &s.MaxIterations, 1_000_000, 1, math.MaxInt),
-		solve.Setting("TimeLimit", &s.TimeLimit, 0, 0, math.MaxInt64),
-		solve.Confidence(&s.Confidence),
-	)
-	return s, err
+	return settings, nil
 }
 
-// An Outcome says how a tuning ended.
-type Outcome struct {
-	// Cost is the policy's long-run average cost, from random numbers that
-	// played no part in choosing it. They are the same for all tunings on one
-	// seed. Its interval is infinite if there was no time to simulate.
-	Cost mdp.Estimate
+// An Outcome says how a tuning ended. [tune.Outcome] describes its fields.
+type Outcome tune.Outcome
 
-	// Converged reports that no limit ended the tuning, which is when there is
-	// no error.
-	Converged bool
+// A Family is a set of policies that differ in some integer parameters.
+// [tune.Family] describes its fields.
+type Family[S comparable, A any] tune.Family[S, A]
 
-	// Iterations counts the races.
-	Iterations int
+// Found is the best policy that [Search] found in a family.
+type Found[S comparable, A any] struct {
+	Values []int
+	Policy mdp.Policy[S, A]
+	Outcome
 }
 
-// A tuning is one call's settings, clock and account.
-type tuning struct {
-	SBOS
-	began time.Time
-	end   time.Time // zero if there is no limit
-	races int
-
-	// limit is the first limit that cut something short.
-	limit error
-}
-
-func (s SBOS) begin(ctx context.Context) (*tuning, error) {
-	settings, err := s.withDefaults()
-	t := &tuning{SBOS: settings, began: time.Now()}
-	t.end, _ = ctx.Deadline()
-	if end := t.began.Add(s.TimeLimit); s.TimeLimit > 0 && (t.end.IsZero() || end.Before(t.end)) {
-		t.end = end
-	}
-	return t, err
-}
-
-// share calls f with a share of the time that is left until end. It notes any
-// limit that f meets, and returns only other errors.
-func (t *tuning) share(ctx context.Context, end time.Time, share float64, f func(ctx context.Context, end time.Time) error) error {
-	if !end.IsZero() {
-		var cancel context.CancelFunc
-		end = time.Now().Add(time.Duration(share * float64(time.Until(end))))
-		ctx, cancel = context.WithDeadline(ctx, end)
-		defer cancel()
-	}
-	err := f(ctx, end)
-	switch {
-	case errors.Is(err, context.DeadlineExceeded) && ctx.Err() != nil:
-		err = solve.ErrTimeLimit
-	case !errors.Is(err, mdp.ErrNotConverged) && (ctx.Err() == nil || !errors.Is(err, ctx.Err())):
-		return err
-	}
-	t.limit = cmp.Or(t.limit, err)
-	return nil
-}
-
-func (t *tuning) report(p mdp.Progress, part, parts int) {
-	if t.Progress != nil {
-		p.Part, p.Parts, p.Elapsed = part, parts, time.Since(t.began)
-		t.Progress(p)
-	}
-}
-
-// search returns the best values in a space, which is one of some parts.
-func (t *tuning) search(ctx context.Context, s *space, part, parts int) ([]int, error) {
-	c := &climber{space: s, settings: t.SBOS, report: func(p mdp.Progress) {
-		p.Iteration += t.races
-		t.report(p, part, parts)
-	}}
-	err := c.climb(ctx)
-	t.races += c.races
-	return c.best, err
-}
-
-// grace is how long the final estimate may go on once the caller has cancelled.
-const grace = 100 * time.Millisecond
-
-// finish estimates the chosen policy's cost. It returns nil only with an error
-// that is not a limit.
-func finish[S comparable, A any](ctx context.Context, t *tuning, m mdp.Model[S, A], start S, p mdp.Policy[S, A], periods, warmUp int) (*Outcome, error) {
-	outcome := &Outcome{Iterations: t.races}
-	t.report(mdp.Progress{Phase: mdp.Estimating, Iteration: t.races, Gain: math.NaN(), Lower: math.Inf(-1), Upper: math.Inf(1)}, 0, 1)
-	patient, cancel := context.WithCancel(context.WithoutCancel(ctx))
-	defer cancel()
-	defer context.AfterFunc(ctx, func() { time.AfterFunc(grace, cancel) })()
-	err := t.share(patient, t.end, 1, func(ctx context.Context, _ time.Time) (err error) {
-		outcome.Cost, err = mdp.Simulate(ctx, m, start, p, mdp.Simulation{
-			Periods: periods, MaxPeriods: 8 * periods, WarmUp: warmUp, Confidence: t.Confidence, Seed: random.Derive(t.Seed, "estimate"),
-		})
-		return err
-	})
+// Search is [tune.Search] with the settings of SBOS. A program that has no supply
+// network should call that instead.
+func Search[S comparable, A any](ctx context.Context, m mdp.Model[S, A], start S, family Family[S, A], settings SBOS) (*Found[S, A], error) {
+	general, err := settings.search()
 	if err != nil {
-		return nil, err
+		return nil, named(err)
 	}
-	outcome.Converged = t.limit == nil
-	if end, ok := ctx.Deadline(); ok && end.Equal(t.end) && errors.Is(t.limit, solve.ErrTimeLimit) {
-		return outcome, fmt.Errorf("%w (%w)", t.limit, context.DeadlineExceeded)
+	found, err := tune.Search(ctx, m, start, tune.Family[S, A](family), general)
+	if found == nil {
+		return nil, named(err)
 	}
-	if t.limit != nil && ctx.Err() != nil {
-		return outcome, ctx.Err()
-	}
-	return outcome, t.limit
+	return &Found[S, A]{found.Values, found.Policy, Outcome(found.Outcome)}, named(err)
 }
 
 func named(err error) error {

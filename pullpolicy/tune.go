@@ -7,17 +7,31 @@ import (
 	"time"
 
 	"github.com/longrun/longrun/internal/par"
-	"github.com/longrun/longrun/internal/random"
+	"github.com/longrun/longrun/internal/sbos"
 	"github.com/longrun/longrun/mdp"
 	"github.com/longrun/longrun/supplychain"
 )
 
-// Under a time limit, the final estimate gets what searchShare leaves, and the
-// choice among finalists what tuneShare leaves of the rest.
-const (
-	searchShare = 0.85
-	tuneShare   = 0.9
-)
+// tuneShare is the share of a time limit that the choice among finalists leaves.
+const tuneShare = 0.9
+
+// A tuning is one call of [SBOS.Tune].
+type tuning struct {
+	*sbos.Session
+	Allocations []Allocation
+}
+
+func (s SBOS) begin(ctx context.Context) (*tuning, error) {
+	settings, err := s.search()
+	if err != nil {
+		return nil, err
+	}
+	if len(s.Allocations) == 0 {
+		s.Allocations = []Allocation{LargestClaim}
+	}
+	session, err := sbos.Begin(ctx, sbos.Settings(settings))
+	return &tuning{session, s.Allocations}, err
+}
 
 // A Result is a tuned pull policy. [Policy.Plan] gives its parameters by site and item.
 type Result struct {
@@ -52,7 +66,7 @@ func (s SBOS) Tune(ctx context.Context, m *supplychain.Model, kind Kind, known .
 		}
 		var policy *Policy
 		whole := newShape(m)
-		err = t.share(ctx, t.end, searchShare, func(ctx context.Context, end time.Time) (err error) {
+		err = t.Share(ctx, t.End, sbos.SearchShare, func(ctx context.Context, end time.Time) (err error) {
 			policy, err = t.tune(ctx, end, whole, kind, known)
 			return err
 		})
@@ -60,9 +74,9 @@ func (s SBOS) Tune(ctx context.Context, m *supplychain.Model, kind Kind, known .
 			return err
 		}
 		periods := min(max(20_000_000/len(whole.nodes), 20_000), 1_000_000)
-		outcome, err := finish(ctx, t, m, m.Start(), policy, periods, whole.memory())
+		outcome, err := sbos.Finish(ctx, t.Session, m, m.Start(), policy, periods, whole.memory())
 		if outcome != nil {
-			result = &Result{policy, *outcome}
+			result = &Result{policy, Outcome(*outcome)}
 		}
 		return err
 	})
@@ -92,7 +106,7 @@ func (t *tuning) tune(ctx context.Context, end time.Time, whole *shape, kind Kin
 		if slices.ContainsFunc(known, func(p *Policy) bool { return p.kind == special }) {
 			continue
 		}
-		err := t.share(ctx, end, 0.3, func(ctx context.Context, end time.Time) error {
+		err := t.Share(ctx, end, 0.3, func(ctx context.Context, end time.Time) error {
 			p, err := t.tune(ctx, end, whole, special, nil)
 			finalists = append(finalists, p)
 			return err
@@ -111,7 +125,7 @@ func (t *tuning) tune(ctx context.Context, end time.Time, whole *shape, kind Kin
 		if holders > 0 || len(rules) > 1 {
 			share *= tuneShare
 		}
-		err := t.share(ctx, end, share, func(ctx context.Context, end time.Time) error {
+		err := t.Share(ctx, end, share, func(ctx context.Context, end time.Time) error {
 			p, err := t.tuneUnder(ctx, end, newSharing(whole, rule, nil), kind, finalists)
 			finalists = append(finalists, p)
 			return err
@@ -121,7 +135,7 @@ func (t *tuning) tune(ctx context.Context, end time.Time, whole *shape, kind Kin
 		}
 	}
 	var best *Policy
-	err := t.share(ctx, end, 1, func(ctx context.Context, _ time.Time) (err error) {
+	err := t.Share(ctx, end, 1, func(ctx context.Context, _ time.Time) (err error) {
 		best, err = t.choose(ctx, finalists, holders)
 		return err
 	})
@@ -135,14 +149,14 @@ func (t *tuning) tuneUnder(ctx context.Context, end time.Time, whole *sharing, k
 	for k, component := range components {
 		part := newShape(component)
 		places := whole.placesOf(part)
-		c := newChart(kind, newSharing(part, whole.rule, pick(whole.priorities, places)))
+		c := newLayout(kind, newSharing(part, whole.rule, pick(whole.priorities, places)))
 		var known []*Policy
 		for _, p := range starts {
 			known = append(known, p.within(part))
 		}
 		var best []int
-		err := t.share(ctx, end, float64(len(places))/float64(left), func(ctx context.Context, _ time.Time) (err error) {
-			best, err = t.search(ctx, c.space(known, t.Seed), k, len(components))
+		err := t.Share(ctx, end, float64(len(places))/float64(left), func(ctx context.Context, _ time.Time) (err error) {
+			best, err = t.Search(ctx, c.space(known, t.Seed), k, len(components))
 			return err
 		})
 		if err != nil {
@@ -163,24 +177,8 @@ func (t *tuning) choose(ctx context.Context, finalists []*Policy, holders int) (
 		return finalists[0], nil
 	}
 	whole := finalists[0].sharing
-	course := track{
-		start: func(values []int, seed uint64) *mdp.Run {
-			return mdp.NewRun(whole.model, whole.model.Start(), finalists[values[0]], seed)
-		},
-		seed: random.Derive(t.Seed, "choose"), warmUp: whole.memory(), length: max(whole.memory(), 512),
-		enough: fewest, most: max(64, min(2048, 32768/len(whole.nodes))), tolerance: t.Tolerance / 10,
-	}
-	best, champion := 0, course.enter([]int{0})
-	for k := 1; k < len(finalists); k++ {
-		course.strict = best < holders && k >= holders
-		rival := course.enter([]int{k})
-		winner, _, err := course.race(ctx, champion, []*trial{rival})
-		if err != nil {
-			return finalists[best], err
-		}
-		if winner == 0 {
-			best, champion = k, rival
-		}
-	}
-	return finalists[best], nil
+	best, err := t.Choose(ctx, len(finalists), holders, whole.memory(), max(64, min(2048, 32768/len(whole.nodes))), func(k int, seed uint64) *mdp.Run {
+		return mdp.NewRun(whole.model, whole.model.Start(), finalists[k], seed)
+	})
+	return finalists[best], err
 }

@@ -21,7 +21,7 @@ import (
 // rough tunes quickly, for tests that are not about the last digit.
 var rough = SBOS{Tolerance: 0.01}
 
-func tune(tb testing.TB, s SBOS, m *supplychain.Model, kind Kind, known ...*Policy) *Result {
+func tuned(tb testing.TB, s SBOS, m *supplychain.Model, kind Kind, known ...*Policy) *Result {
 	tb.Helper()
 	result, err := s.Tune(tb.Context(), m, kind, known...)
 	if err != nil || !result.Converged || result.Policy.Kind() != kind {
@@ -51,7 +51,7 @@ func TestGeneralKindsAreNeverWorse(t *testing.T) {
 		var known []*Policy
 		costs := map[Kind]float64{}
 		for _, kind := range Kinds() {
-			result := tune(t, rough, m, kind, known...)
+			result := tuned(t, rough, m, kind, known...)
 			known, costs[kind] = append(known, result.Policy), result.Cost.Mean
 			for _, special := range kind.specialCases() {
 				if costs[kind] > costs[special] {
@@ -72,8 +72,8 @@ func TestGeneralKindsAreNeverWorse(t *testing.T) {
 func TestKnownSpecialCasesSaveWork(t *testing.T) {
 	longer(t)
 	m := testbed.Supply(t, "one-stage")
-	conwip, alone := tune(t, rough, m, CONWIP), tune(t, rough, m, Hybrid)
-	helped := tune(t, rough, m, Hybrid, conwip.Policy, nil, plausible(m, Kanban, nil))
+	conwip, alone := tuned(t, rough, m, CONWIP), tuned(t, rough, m, Hybrid)
+	helped := tuned(t, rough, m, Hybrid, conwip.Policy, nil, plausible(m, Kanban, nil))
 	if diff := cmp.Diff(alone.Policy.Plan(), helped.Policy.Plan()); diff != "" || helped.Iterations != alone.Iterations-conwip.Iterations {
 		t.Errorf("%d races alone, %d after the %d for CONWIP\n%s", alone.Iterations, helped.Iterations, conwip.Iterations, diff)
 	}
@@ -83,7 +83,7 @@ func TestComponentsAreTunedApart(t *testing.T) {
 	longer(t)
 	m, parts := copies(t, "one-stage", 2), map[[2]int]bool{}
 	settings := SBOS{Progress: func(p mdp.Progress) { parts[[2]int{p.Part, p.Parts}] = true }}
-	if got := tune(t, settings, m, BaseStock).Policy.Parameters().Levels; !slices.Equal(got, []int{9, 5, 9, 5}) {
+	if got := tuned(t, settings, m, BaseStock).Policy.Parameters().Levels; !slices.Equal(got, []int{9, 5, 9, 5}) {
 		t.Errorf("the levels are %v", got)
 	}
 	if !parts[[2]int{0, 2}] || !parts[[2]int{1, 2}] {
@@ -104,7 +104,7 @@ func TestTunerChoosesAmongRules(t *testing.T) {
 	longer(t)
 	m, settings := depot(t, 2, supplychain.Poisson(2, 8)), rough
 	for _, settings.Allocations = range [][]Allocation{{perverse{}, LeastCost}, {LeastCost, perverse{}}} {
-		if got := tune(t, settings, m, BaseStock).Policy.Plan().Allocation; got != LeastCost.Name() {
+		if got := tuned(t, settings, m, BaseStock).Policy.Plan().Allocation; got != LeastCost.Name() {
 			t.Errorf("of %v it chose %s", settings.Allocations, got)
 		}
 	}
@@ -114,9 +114,9 @@ func TestSameResultOnAnyNumberOfCores(t *testing.T) {
 	longer(t)
 	m := testbed.Supply(t, "shared-part")
 	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(1))
-	one := tune(t, rough, m, Kanban)
+	one := tuned(t, rough, m, Kanban)
 	runtime.GOMAXPROCS(5)
-	five := tune(t, rough, m, Kanban)
+	five := tuned(t, rough, m, Kanban)
 	if diff := cmp.Diff(one.Policy.Plan(), five.Policy.Plan()); diff != "" || one.Outcome != five.Outcome {
 		t.Errorf("%+v on one core, %+v on five\n%s", one.Outcome, five.Outcome, diff)
 	}
@@ -161,8 +161,8 @@ func TestMovesGrowInProportionToALongLine(t *testing.T) {
 		}
 		line.Sites = append(line.Sites, supplychain.Site{Name: strconv.Itoa(k), Stocks: []supplychain.Stock{stock}})
 	}
-	c := newChart(BaseStock, newSharing(newShape(testbed.Build(t, line)), nil, nil))
-	if shifts := len(slices.Concat(c.space(nil, 0).moves...)); shifts > 10*stocks {
+	c := newLayout(BaseStock, newSharing(newShape(testbed.Build(t, line)), nil, nil))
+	if shifts := len(slices.Concat(c.groups()...)); shifts > 10*stocks {
 		t.Errorf("the moves hold %d shifts", shifts)
 	}
 }

@@ -1,4 +1,4 @@
-package pullpolicy
+package sbos
 
 import (
 	"context"
@@ -13,9 +13,9 @@ import (
 
 const (
 	// A trial is this many independent runs, so that a lone one uses two cores.
-	lanes = 2
+	replications = 2
 
-	// fewest is the number of stretches on which a rival is first judged.
+	// fewest is the number of batches on which a rival is first judged.
 	fewest = 8
 )
 
@@ -23,14 +23,14 @@ const (
 // there is no such policy.
 type runner func(values []int, seed uint64) *mdp.Run
 
-// A track is a set of common random numbers on which policies are raced.
-type track struct {
+// A sample is a set of common random numbers on which policies are raced.
+type sample struct {
 	start  runner
 	seed   uint64
 	warmUp int // periods
-	length int // periods in a stretch
-	enough int // stretches on which a rival can first win
-	most   int // stretches in the longest race
+	length int // periods in a batch
+	enough int // batches on which a rival can first win
+	most   int // batches in the longest race
 
 	// tolerance is the share of the cost that is not worth racing for.
 	tolerance float64
@@ -39,40 +39,40 @@ type track struct {
 	strict bool
 }
 
-// A trial is one policy's record on a track. It can be extended at any time.
+// A trial is one policy's record on a sample. It can be extended at any time.
 type trial struct {
-	values    []int
-	runs      [lanes]*mdp.Run
-	stretches []stretch // the lanes take turns
+	values  []int
+	runs    [replications]*mdp.Run
+	batches []batch // the replications take turns
 }
 
-type stretch struct{ cost, duration float64 }
+type batch struct{ cost, duration float64 }
 
 // enter returns a new trial, or nil if the values name no policy.
-func (t *track) enter(values []int) *trial {
+func (t *sample) enter(values []int) *trial {
 	entry := &trial{values: values}
-	for lane := range entry.runs {
-		if entry.runs[lane] = t.start(values, random.Derive(t.seed, "lane", lane)); entry.runs[lane] == nil {
+	for replication := range entry.runs {
+		if entry.runs[replication] = t.start(values, random.Derive(t.seed, "lane", replication)); entry.runs[replication] == nil {
 			return nil
 		}
 	}
 	return entry
 }
 
-// extend runs distinct trials until each has n stretches. After an error they
+// extend runs distinct trials until each has n batches. After an error they
 // keep their records, but cannot be extended again.
-func (t *track) extend(ctx context.Context, trials []*trial, n int) error {
-	trials = slices.DeleteFunc(slices.Clone(trials), func(entry *trial) bool { return len(entry.stretches) >= n })
+func (t *sample) extend(ctx context.Context, trials []*trial, n int) error {
+	trials = slices.DeleteFunc(slices.Clone(trials), func(entry *trial) bool { return len(entry.batches) >= n })
 	for _, entry := range trials {
-		entry.stretches = slices.Grow(entry.stretches, n-len(entry.stretches))
+		entry.batches = slices.Grow(entry.batches, n-len(entry.batches))
 	}
-	err := par.For(ctx, lanes*len(trials), func(task int) (err error) {
-		entry, lane := trials[task/lanes], task%lanes
-		run, record := entry.runs[lane], entry.stretches[:n]
-		if len(entry.stretches) == 0 {
+	err := par.For(ctx, replications*len(trials), func(task int) (err error) {
+		entry, replication := trials[task/replications], task%replications
+		run, record := entry.runs[replication], entry.batches[:n]
+		if len(entry.batches) == 0 {
 			_, _, err = run.Advance(ctx, t.warmUp)
 		}
-		for k := len(entry.stretches) + lane; k < n && err == nil; k += lanes {
+		for k := len(entry.batches) + replication; k < n && err == nil; k += replications {
 			record[k].cost, record[k].duration, err = run.Advance(ctx, t.length)
 		}
 		if err != nil && ctx.Err() == nil {
@@ -82,36 +82,36 @@ func (t *track) extend(ctx context.Context, trials []*trial, n int) error {
 	})
 	if err == nil {
 		for _, entry := range trials {
-			entry.stretches = entry.stretches[:n]
+			entry.batches = entry.batches[:n]
 		}
 	}
 	return err
 }
 
-// gain returns the cost per unit of time over some stretches, and their mean duration.
-func gain(stretches []stretch) (cost, duration float64) {
-	for _, s := range stretches {
+// gain returns the cost per unit of time over some batches, and their mean duration.
+func gain(batches []batch) (cost, duration float64) {
+	for _, s := range batches {
 		cost += s.cost
 		duration += s.duration
 	}
-	return cost / duration, duration / float64(len(stretches))
+	return cost / duration, duration / float64(len(batches))
 }
 
-// A verdict is how a rival fares against the champion.
+// A verdict is how a rival fares against the incumbent.
 type verdict int
 
 const (
 	undecided verdict = iota
 	lost
-	tied // the same cost in every stretch
+	tied // the same cost in every batch
 	won
 )
 
-// judge compares two trials on all the stretches that both have run, and returns
+// judge compares two trials on all the batches that both have run, and returns
 // the rival's saving as a share of the cost.
-func (t *track) judge(champion, rival *trial) (verdict, float64) {
-	n := min(len(champion.stretches), len(rival.stretches))
-	a, b := champion.stretches[:n], rival.stretches[:n]
+func (t *sample) judge(incumbent, rival *trial) (verdict, float64) {
+	n := min(len(incumbent.batches), len(rival.batches))
+	a, b := incumbent.batches[:n], rival.batches[:n]
 	if slices.Equal(a, b) {
 		if n < t.enough {
 			return undecided, 0
@@ -140,12 +140,12 @@ func (t *track) judge(champion, rival *trial) (verdict, float64) {
 	return undecided, saving
 }
 
-// race runs distinct rivals against the champion, doubling the length for those
+// race runs distinct rivals against the incumbent, doubling the length for those
 // that are still close, until one wins or none is left. It returns the index of
 // the best winner with its saving, or -1.
-func (t *track) race(ctx context.Context, champion *trial, rivals []*trial) (winner int, saving float64, err error) {
+func (t *sample) race(ctx context.Context, incumbent *trial, rivals []*trial) (winner int, saving float64, err error) {
 	verdicts := make([]verdict, len(rivals))
-	running := append([]*trial{champion}, rivals...)
+	running := append([]*trial{incumbent}, rivals...)
 	for n := fewest; len(running) > 1; n *= 2 {
 		if err := t.extend(ctx, running, n); err != nil {
 			return -1, 0, err
@@ -156,7 +156,7 @@ func (t *track) race(ctx context.Context, champion *trial, rivals []*trial) (win
 				continue
 			}
 			var gained float64
-			switch verdicts[k], gained = t.judge(champion, rival); {
+			switch verdicts[k], gained = t.judge(incumbent, rival); {
 			case verdicts[k] == won && gained > saving:
 				winner, saving = k, gained
 			case verdicts[k] == undecided:
@@ -170,13 +170,13 @@ func (t *track) race(ctx context.Context, champion *trial, rivals []*trial) (win
 	return -1, 0, nil
 }
 
-// ties reports whether two trials have the same costs in their first n stretches.
-func (t *track) ties(ctx context.Context, a, b *trial, n int) (bool, error) {
-	for k := lanes; k <= n && a != b; k *= 2 {
+// ties reports whether two trials have the same costs in their first n batches.
+func (t *sample) ties(ctx context.Context, a, b *trial, n int) (bool, error) {
+	for k := replications; k <= n && a != b; k *= 2 {
 		if err := t.extend(ctx, []*trial{a, b}, k); err != nil {
 			return false, err
 		}
-		if !slices.Equal(a.stretches[:k], b.stretches[:k]) {
+		if !slices.Equal(a.batches[:k], b.batches[:k]) {
 			return false, nil
 		}
 	}

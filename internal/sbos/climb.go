@@ -1,4 +1,4 @@
-package pullpolicy
+package sbos
 
 import (
 	"cmp"
@@ -9,11 +9,12 @@ import (
 	"slices"
 
 	"github.com/longrun/longrun/internal/random"
+	"github.com/longrun/longrun/internal/solve"
 	"github.com/longrun/longrun/mdp"
 )
 
 // rounds lists the tracks of a search, from rough to fine: the periods in a
-// stretch, the stretches in the longest race, and how many starts are followed.
+// batch, the batches in the longest race, and how many starts are followed.
 var rounds = []struct{ length, most, starts int }{
 	{32, 32, 8},
 	{128, 64, 3},
@@ -22,89 +23,87 @@ var rounds = []struct{ length, most, starts int }{
 }
 
 const (
-	heat       = 8       // rivals in a race
-	maxPasses  = 100     // over all moves, in one round
-	maxRecords = 100_000 // parameters in all the trials that are kept
+	rivalsPerRace = 8       // rivals in a race
+	maxPasses     = 100     // over all moves, in one round
+	maxRecords    = 100_000 // parameters in all the trials that are kept
 )
 
-var errIterations = fmt.Errorf("%w: MaxIterations was reached", mdp.ErrNotConverged)
-
-// A climber searches a space for the values of least cost.
-type climber struct {
-	*space
-	settings SBOS
+// A searcher searches a space for the values of least cost.
+type searcher struct {
+	*Space
+	settings Settings
 	report   func(mdp.Progress)
 
-	track
-	trials   map[string]*trial // on this track; nil for values without a policy
-	reigned  map[*trial]bool   // former champions, who may not come back
-	champion *trial
+	sample
+	trials    map[string]*trial // on this sample; nil for values without a policy
+	tabu      map[*trial]bool   // former champions, who may not come back
+	incumbent *trial
 
 	best  []int // the answer so far
 	races int
 }
 
-// climb leaves the best values in c.best, whatever ends it.
-func (c *climber) climb(ctx context.Context) error {
-	starts := c.starts
+// run leaves the best values in c.best, whatever ends it.
+func (c *searcher) run(ctx context.Context) error {
+	starts := c.Starts
 	for r, round := range rounds {
-		if c.warm && r == 0 {
+		if c.Warm && r == 0 {
 			continue
 		}
-		c.layTrack(r)
+		c.beginRound(r)
 		field, err := c.rank(ctx, starts)
 		if err != nil {
 			return err
 		}
-		if len(c.lower) > few {
+		if len(c.Lower) > Few {
 			round.starts = 1
 		}
 		starts = nil
 		for k, start := range field[:min(round.starts, len(field))] {
-			c.champion, c.reigned = start, map[*trial]bool{}
+			c.incumbent, c.tabu = start, map[*trial]bool{}
 			err := c.descend(ctx)
 			if k == 0 {
-				c.best = c.champion.values
+				c.best = c.incumbent.values
 			}
 			if err != nil {
 				return err
 			}
-			starts = append(starts, c.champion.values)
+			starts = append(starts, c.incumbent.values)
 		}
 	}
 	return nil
 }
 
-// layTrack starts a round, on random numbers of its own.
-func (c *climber) layTrack(r int) {
-	round, crowd := rounds[r], max(1, len(c.lower)/few)
-	length := max(round.length, c.memory/2)
-	c.track = track{
-		start: c.space.start, seed: random.Derive(c.settings.Seed, "round", r),
+// beginRound starts a round, on random numbers of its own.
+func (c *searcher) beginRound(r int) {
+	round, crowd := rounds[r], max(1, len(c.Lower)/Few)
+	length := max(round.length, c.Memory/2)
+	c.sample = sample{
+		start: c.Run, seed: random.Derive(c.settings.Seed, "round", r),
 		length: length, enough: fewest,
 		most: min(round.most, max(64, rounds[len(rounds)-1].most/crowd)),
 		// Many parameters share the tolerance, as their losses add up.
 		tolerance: c.settings.Tolerance / float64(2*crowd),
 	}
 	// Among many parameters most rivals are plainly worse, and shorter
-	// stretches are rid of them sooner. A win takes as many periods as before.
-	for len(c.lower) > few && c.length/2 >= c.memory {
+	// batches are rid of them sooner. A win takes as many periods as before.
+	for len(c.Lower) > Few && c.length/2 >= c.Memory {
 		c.length, c.enough, c.most = c.length/2, 2*c.enough, 2*c.most
 	}
-	c.warmUp = max(c.length/2, c.memory)
-	c.trials, c.champion = map[string]*trial{}, nil
+	c.warmUp = max(c.length/2, c.Memory)
+	c.trials, c.incumbent = map[string]*trial{}, nil
 }
 
-// trial returns the record of some values on this track, or nil if they name no policy.
-func (c *climber) trial(values []int) *trial {
+// trial returns the record of some values on this sample, or nil if they name no policy.
+func (c *searcher) trial(values []int) *trial {
 	var key []byte
 	for _, x := range values {
 		key = binary.AppendVarint(key, int64(x))
 	}
 	entry, ok := c.trials[string(key)]
 	if !ok {
-		if c.champion != nil && slices.Equal(values, c.champion.values) {
-			return c.champion
+		if c.incumbent != nil && slices.Equal(values, c.incumbent.values) {
+			return c.incumbent
 		}
 		if len(c.trials)*(len(values)+8) > maxRecords {
 			clear(c.trials)
@@ -116,7 +115,7 @@ func (c *climber) trial(values []int) *trial {
 }
 
 // rank returns the distinct trials for some values, the best first.
-func (c *climber) rank(ctx context.Context, candidates [][]int) ([]*trial, error) {
+func (c *searcher) rank(ctx context.Context, candidates [][]int) ([]*trial, error) {
 	var field []*trial
 	for _, values := range candidates {
 		if entry := c.trial(values); entry != nil && !slices.Contains(field, entry) {
@@ -130,7 +129,7 @@ func (c *climber) rank(ctx context.Context, candidates [][]int) ([]*trial, error
 		c.best = field[0].values
 	}
 	if len(field) > 1 {
-		if err := c.extend(ctx, field, min(c.most, 8*c.enough)/(1+len(c.lower)/(2*few))&^(lanes-1)+lanes); err != nil {
+		if err := c.extend(ctx, field, min(c.most, 8*c.enough)/(1+len(c.Lower)/(2*Few))&^(replications-1)+replications); err != nil {
 			return nil, err
 		}
 		slices.SortStableFunc(field, func(a, b *trial) int { return cmp.Compare(a.cost(), b.cost()) })
@@ -140,19 +139,19 @@ func (c *climber) rank(ctx context.Context, candidates [][]int) ([]*trial, error
 }
 
 func (t *trial) cost() float64 {
-	cost, _ := gain(t.stretches)
+	cost, _ := gain(t.batches)
 	return cost
 }
 
 // descend tries all moves, again and again, until they gain next to nothing.
-func (c *climber) descend(ctx context.Context) error {
+func (c *searcher) descend(ctx context.Context) error {
 	for range maxPasses {
-		if err := c.settle(ctx); err != nil {
+		if err := c.lowerToEffective(ctx); err != nil {
 			return err
 		}
 		var saved float64
 		for queue := c.moves; len(queue) > 0; {
-			moves := queue[:min(heat, len(queue))]
+			moves := queue[:min(rivalsPerRace, len(queue))]
 			saving, err := c.tryMoves(ctx, moves)
 			if err != nil {
 				return err
@@ -170,16 +169,16 @@ func (c *climber) descend(ctx context.Context) error {
 
 // tryMoves races some moves. It takes the winner, if there is one, and goes on in
 // that direction for as long as it pays. It returns the share of the cost saved.
-func (c *climber) tryMoves(ctx context.Context, moves []move) (saved float64, err error) {
+func (c *searcher) tryMoves(ctx context.Context, moves []Move) (saved float64, err error) {
 	for steps := 1; ; steps *= 2 {
 		var rivals []*trial
-		var entered []move
+		var entered []Move
 		for _, m := range moves {
 			rival, err := c.offPlateau(ctx, m, steps)
 			if err != nil {
 				return 0, err
 			}
-			if rival != nil && rival != c.champion && !c.reigned[rival] && !slices.Contains(rivals, rival) {
+			if rival != nil && rival != c.incumbent && !c.tabu[rival] && !slices.Contains(rivals, rival) {
 				rivals, entered = append(rivals, rival), append(entered, m)
 			}
 		}
@@ -187,17 +186,17 @@ func (c *climber) tryMoves(ctx context.Context, moves []move) (saved float64, er
 			return saved, ctx.Err()
 		}
 		if c.races == c.settings.MaxIterations {
-			return 0, errIterations
+			return 0, solve.IterationLimit(c.races)
 		}
 		c.races++
-		winner, saving, err := c.race(ctx, c.champion, rivals)
+		winner, saving, err := c.race(ctx, c.incumbent, rivals)
 		if err != nil {
 			return 0, err
 		}
 		if winner >= 0 {
-			c.crown(rivals[winner])
+			c.accept(rivals[winner])
 		}
-		c.report(mdp.Progress{Phase: mdp.Improving, Iteration: c.races, Gain: c.champion.cost(), Lower: math.Inf(-1), Upper: math.Inf(1)})
+		c.report(mdp.Progress{Phase: mdp.Improving, Iteration: c.races, Gain: c.incumbent.cost(), Lower: math.Inf(-1), Upper: math.Inf(1)})
 		if winner < 0 {
 			return saved, nil
 		}
@@ -205,9 +204,9 @@ func (c *climber) tryMoves(ctx context.Context, moves []move) (saved float64, er
 	}
 }
 
-func (c *climber) crown(winner *trial) {
-	if len(c.reigned)*(len(winner.values)+8) > maxRecords {
-		clear(c.reigned)
+func (c *searcher) accept(winner *trial) {
+	if len(c.tabu)*(len(winner.values)+8) > maxRecords {
+		clear(c.tabu)
 	}
-	c.reigned[c.champion], c.champion = true, winner
+	c.tabu[c.incumbent], c.incumbent = true, winner
 }

@@ -5,11 +5,12 @@ import (
 	"math"
 	"slices"
 
+	"github.com/longrun/longrun/internal/sbos"
 	"github.com/longrun/longrun/mdp"
 )
 
-// A chart lays a kind's parameters on one network out as a space to search.
-type chart struct {
+// A layout lays a kind's parameters on one network out as a space to search.
+type layout struct {
 	*sharing
 	kind       Kind
 	parameters []parameter
@@ -21,8 +22,8 @@ type parameter struct {
 	stock   int
 }
 
-func newChart(kind Kind, s *sharing) *chart {
-	c := &chart{sharing: s, kind: kind, places: map[parameter]int{}}
+func newLayout(kind Kind, s *sharing) *layout {
+	c := &layout{sharing: s, kind: kind, places: map[parameter]int{}}
 	for control := range controls {
 		if kind.uses(control) {
 			for _, i := range s.under(control) {
@@ -35,7 +36,7 @@ func newChart(kind Kind, s *sharing) *chart {
 }
 
 // point returns the parameters' values from lists by control and stock.
-func (c *chart) point(values [controls][]int) []int {
+func (c *layout) point(values [controls][]int) []int {
 	point := make([]int, len(c.parameters))
 	for at, p := range c.parameters {
 		point[at] = values[p.control][p.stock]
@@ -43,7 +44,7 @@ func (c *chart) point(values [controls][]int) []int {
 	return point
 }
 
-func (c *chart) policy(point []int) *Policy {
+func (c *layout) policy(point []int) *Policy {
 	values := c.unlimited()
 	for at, p := range c.parameters {
 		values[p.control][p.stock] = point[at]
@@ -52,32 +53,32 @@ func (c *chart) policy(point []int) *Policy {
 }
 
 // space returns the space to search, given some tuned policies to start from.
-func (c *chart) space(known []*Policy, seed uint64) *space {
+func (c *layout) space(known []*Policy, seed uint64) *sbos.Space {
 	flows := c.flows()
 	lower, upper := c.bounds(flows)
-	s := &space{lower: c.point(lower), upper: c.point(upper), memory: c.memory(), start: func(point []int, seed uint64) *mdp.Run {
+	s := &sbos.Space{Lower: c.point(lower), Upper: c.point(upper), Memory: c.memory(), Run: func(point []int, seed uint64) *mdp.Run {
 		return mdp.NewRun(c.model, c.model.Start(), c.policy(point), seed)
 	}}
 	for _, p := range known {
-		s.starts = append(s.starts, s.clamp(c.point(p.values)))
+		s.Starts = append(s.Starts, s.Clamp(c.point(p.values)))
 		// CONWIP is so far from the best hybrid that it is no warm start.
-		s.warm = s.warm || p.kind != CONWIP || c.kind == CONWIP
+		s.Warm = s.Warm || p.kind != CONWIP || c.kind == CONWIP
 	}
 	for _, safety := range [][2]float64{{1, 0.5}, {1, 1.5}, {0.5, 0}, {2, 1}, {1, 3}} {
-		s.starts = append(s.starts, s.clamp(c.point(c.newsvendor(flows, safety[0], safety[1]))))
+		s.Starts = append(s.Starts, s.Clamp(c.point(c.newsvendor(flows, safety[0], safety[1]))))
 	}
-	if len(c.parameters) <= few && !s.warm {
-		s.scatter(seed, 24)
+	if len(c.parameters) <= sbos.Few && !s.Warm {
+		s.Scatter(seed, 24)
 	}
 	scales := make([]int, len(c.parameters))
 	for at, p := range c.parameters {
 		demand := flows[p.stock].perPeriod
 		scales[at] = int(math.Sqrt(demand.variance) + demand.mean/8)
-		if len(c.parameters) <= few {
+		if len(c.parameters) <= sbos.Few {
 			scales[at] *= 2
 		}
 	}
-	s.setMoves(c.groups(), scales)
+	s.SetMoves(c.groups(), scales)
 	return s
 }
 
@@ -88,25 +89,25 @@ const maxGroup = 32
 // groups returns the directions in which several parameters move together. For
 // each stock they bring it one more unit: from the tier above, from each tier
 // further up if parameters are few, and from outside.
-func (c *chart) groups() []move {
-	var groups []move
+func (c *layout) groups() []sbos.Move {
+	var groups []sbos.Move
 	for i := range c.nodes {
 		own := map[int]int{i: 1}
 		below := maps.Clone(own) // the stocks that the unit passes or reaches, with their units
 		for tier, depth := own, 0; len(below) <= maxGroup; depth++ {
 			tier = c.above(tier)
-			if outside := len(tier) == 0; outside || depth == 0 || len(c.parameters) <= few {
-				var caps move
+			if outside := len(tier) == 0; outside || depth == 0 || len(c.parameters) <= sbos.Few {
+				var caps sbos.Move
 				if outside {
 					caps = c.shifts(byCap, below, 1)
 				}
 				cards, levels := c.shifts(byCards, own, 1), c.shifts(byLevel, below, 1)
 				groups = append(groups, slices.Concat(levels, caps), slices.Concat(cards, levels, caps))
-				if !outside && (!c.kind.uses(byLevel) || len(c.parameters) <= few) {
+				if !outside && (!c.kind.uses(byLevel) || len(c.parameters) <= sbos.Few) {
 					groups = append(groups, slices.Concat(cards, levels, c.shifts(byCards, tier, -1)))
 				}
 				if outside {
-					if len(c.parameters) <= few || len(c.feeds[i]) > 0 {
+					if len(c.parameters) <= sbos.Few || len(c.feeds[i]) > 0 {
 						groups = append(groups, slices.Concat(c.shifts(byCards, below, 1), levels, caps))
 					}
 					break
@@ -132,11 +133,11 @@ func (s *shape) above(tier map[int]int) map[int]int {
 }
 
 // shifts returns the move of a control by some stocks' units, where they have it.
-func (c *chart) shifts(control control, units map[int]int, sign int) move {
-	var m move
+func (c *layout) shifts(control control, units map[int]int, sign int) sbos.Move {
+	var m sbos.Move
 	for i, by := range units {
 		if at, ok := c.places[parameter{control, i}]; ok {
-			m = append(m, shift{at, sign * by})
+			m = append(m, sbos.Shift{At: at, By: sign * by})
 		}
 	}
 	return m

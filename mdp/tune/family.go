@@ -1,20 +1,24 @@
-package pullpolicy
+// Package tune finds the best integer parameters of a policy by simulation, on any
+// [mdp.Model].
+package tune
 
 import (
 	"context"
 	"errors"
 	"fmt"
+	"math"
 	"slices"
 	"time"
 
 	"github.com/longrun/longrun/internal/par"
+	"github.com/longrun/longrun/internal/sbos"
 	"github.com/longrun/longrun/mdp"
 )
 
 // A Family is a set of policies that differ in some integer parameters.
 type Family[S comparable, A any] struct {
 	// Lower and Upper hold each parameter's least and greatest value, which
-	// lie within ±[Unlimited].
+	// lie within ±[math.MaxInt32].
 	Lower, Upper []int
 
 	// Policy returns the policy with the given values, which it may keep, or
@@ -38,13 +42,16 @@ type Found[S comparable, A any] struct {
 	Outcome
 }
 
-// Search tunes a family of policies on any model, from the state start. It ends
-// as [SBOS.Tune] does. Of values that make a policy act the same, it prefers the
-// lower.
-func Search[S comparable, A any](ctx context.Context, m mdp.Model[S, A], start S, family Family[S, A], settings SBOS) (*Found[S, A], error) {
+// Search tunes a family of policies on any model, from the state start. Of values
+// that make a policy act the same, it prefers the lower.
+//
+// When a limit or ctx ends the search, Search returns the best policy so far with
+// an error that matches [mdp.ErrNotConverged] or ctx's error. After any other
+// error the result is nil.
+func Search[S comparable, A any](ctx context.Context, m mdp.Model[S, A], start S, family Family[S, A], settings Settings) (*Found[S, A], error) {
 	var found *Found[S, A]
 	err := par.Guard(func() error {
-		t, err := settings.begin(ctx)
+		t, err := sbos.Begin(ctx, sbos.Settings(settings))
 		if m == nil {
 			err = errors.New("the model is nil")
 		}
@@ -52,21 +59,24 @@ func Search[S comparable, A any](ctx context.Context, m mdp.Model[S, A], start S
 			return err
 		}
 		var values []int
-		err = t.share(ctx, t.end, searchShare, func(ctx context.Context, _ time.Time) (err error) {
-			values, err = t.search(ctx, family.space(m, start, t.Seed), 0, 1)
+		err = t.Share(ctx, t.End, sbos.SearchShare, func(ctx context.Context, _ time.Time) (err error) {
+			values, err = t.Search(ctx, family.space(m, start, t.Seed), 0, 1)
 			return err
 		})
 		if err != nil {
 			return err
 		}
 		policy := family.Policy(slices.Clone(values))
-		outcome, err := finish(ctx, t, m, start, policy, 1_000_000, 0)
+		outcome, err := sbos.Finish(ctx, t, m, start, policy, 1_000_000, 0)
 		if outcome != nil {
-			found = &Found[S, A]{values, policy, *outcome}
+			found = &Found[S, A]{values, policy, Outcome(*outcome)}
 		}
 		return err
 	})
-	return found, named(err)
+	if err != nil {
+		err = fmt.Errorf("tune: %w", err)
+	}
+	return found, err
 }
 
 func (f Family[S, A]) check() error {
@@ -81,8 +91,8 @@ func (f Family[S, A]) check() error {
 	}
 	var problems []error
 	for k, lower := range f.Lower {
-		if upper := f.Upper[k]; lower > upper || lower < -Unlimited || upper > Unlimited {
-			problems = append(problems, fmt.Errorf("parameter %d runs from %d to %d; its bounds must be in order and within ±%d", k, lower, upper, Unlimited))
+		if upper := f.Upper[k]; lower > upper || lower < -math.MaxInt32 || upper > math.MaxInt32 {
+			problems = append(problems, fmt.Errorf("parameter %d runs from %d to %d; its bounds must be in order and within ±%d", k, lower, upper, math.MaxInt32))
 		} else if f.Initial != nil && (f.Initial[k] < lower || f.Initial[k] > upper) {
 			problems = append(problems, fmt.Errorf("parameter %d starts at %d, outside %d to %d", k, f.Initial[k], lower, upper))
 		}
@@ -95,8 +105,8 @@ func (f Family[S, A]) check() error {
 	return errors.Join(problems...)
 }
 
-func (f Family[S, A]) space(m mdp.Model[S, A], start S, seed uint64) *space {
-	s := &space{lower: f.Lower, upper: f.Upper, memory: 64, start: func(values []int, seed uint64) *mdp.Run {
+func (f Family[S, A]) space(m mdp.Model[S, A], start S, seed uint64) *sbos.Space {
+	s := &sbos.Space{Lower: f.Lower, Upper: f.Upper, Memory: 64, Run: func(values []int, seed uint64) *mdp.Run {
 		if policy := f.Policy(slices.Clone(values)); policy != nil {
 			return mdp.NewRun(m, start, policy, seed)
 		}
@@ -104,16 +114,16 @@ func (f Family[S, A]) space(m mdp.Model[S, A], start S, seed uint64) *space {
 	}}
 	n := len(f.Lower)
 	if f.Initial != nil {
-		s.starts = append(s.starts, slices.Clone(f.Initial))
+		s.Starts = append(s.Starts, slices.Clone(f.Initial))
 	}
-	s.scatter(seed, 64)
+	s.Scatter(seed, 64)
 
-	var groups []move
+	var groups []sbos.Move
 	for _, steps := range append(slices.Clone(f.Groups), slices.Repeat([]int{1}, n)) {
-		var group move
+		var group sbos.Move
 		for at, by := range steps {
 			if by != 0 {
-				group = append(group, shift{at, by})
+				group = append(group, sbos.Shift{At: at, By: by})
 			}
 		}
 		groups = append(groups, group)
@@ -121,9 +131,9 @@ func (f Family[S, A]) space(m mdp.Model[S, A], start S, seed uint64) *space {
 	scales := make([]int, n)
 	for at := range n {
 		if scales[at] = (f.Upper[at] - f.Lower[at]) / 3; at > 0 {
-			groups = append(groups, move{{at - 1, 1}, {at, 1}}, move{{at - 1, 1}, {at, -1}})
+			groups = append(groups, sbos.Move{{At: at - 1, By: 1}, {At: at, By: 1}}, sbos.Move{{At: at - 1, By: 1}, {At: at, By: -1}})
 		}
 	}
-	s.setMoves(groups, scales)
+	s.SetMoves(groups, scales)
 	return s
 }
