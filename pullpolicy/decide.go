@@ -5,7 +5,7 @@ import "github.com/longrun/longrun/supplychain"
 // A decider takes a policy's decisions, with scratch space of its own.
 type decider struct {
 	*sharing
-	cards, levels, caps []int // nil if the kind has none
+	cards, levels, caps, mins, maxes []int // nil if the kind has none
 
 	// All by stock.
 	echelon, inProcess []int
@@ -34,7 +34,7 @@ func newDecider(p *Policy) *decider {
 			}
 		}
 	}
-	for c, list := range [controls]*[]int{&d.cards, &d.levels, &d.caps} {
+	for c, list := range [controls]*[]int{&d.cards, &d.levels, &d.caps, &d.mins, &d.maxes} {
 		if p.kind.uses(control(c)) {
 			*list = p.values[c]
 		}
@@ -102,6 +102,13 @@ func (d *decider) ask(p *supplychain.Position, order []int) {
 	echelon := d.echelon[:len(d.levels)]
 	for i, level := range d.levels {
 		order[i] = min(order[i], max(level-echelon[i]-p.Outstanding(i), 0))
+	}
+	for i, least := range d.mins {
+		if position := p.Net(i) + p.Outstanding(i); position > least {
+			order[i] = 0
+		} else {
+			order[i] = min(order[i], max(d.maxes[i]-position, 0))
+		}
 	}
 	if d.caps == nil {
 		return

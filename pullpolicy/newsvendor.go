@@ -25,6 +25,7 @@ func (s *shape) newsvendor(flows []flow, atShops, upstream float64) [controls][]
 		}
 		levels[i], caps[i] = cover(lead), cover(lead+wait)
 		values[byCards][i] = toUnits(math.Ceil(caps[i]))
+		values[byMin][i], values[byMax][i] = values[byCards][i]-1, values[byCards][i]
 		for _, user := range s.feeds[i] {
 			levels[i] += float64(user.Units) * levels[user.Stock]
 			caps[i] += float64(user.Units) * caps[user.Stock]
@@ -56,6 +57,7 @@ func (s *shape) bounds(flows []flow) (lower, upper [controls][]int) {
 		default:
 			upper[byCards][i] = room
 		}
+		lower[byMin][i], lower[byMax][i], upper[byMin][i], upper[byMax][i] = lower[byLevel][i], 0, upper[byCards][i], upper[byCards][i]
 		total := float64(max(room, upper[byCards][i]))
 		for _, user := range s.feeds[i] {
 			total += float64(user.Units) * float64(upper[byLevel][user.Stock])

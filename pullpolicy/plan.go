@@ -20,6 +20,8 @@ type Plan struct {
 
 	// Stocks may come in any order, and leave out stocks that have no number.
 	Stocks []Setting `json:"stocks"`
+
+	Grain int `json:"grain,omitempty"`
 }
 
 // A Setting is one stock's share of the [Parameters]. A number that the policy
@@ -28,13 +30,20 @@ type Setting struct {
 	Site string `json:"site"`
 	Item string `json:"item"`
 
+	Link  string `json:"link,omitempty"`
+	Phase *int   `json:"phase,omitempty"`
+
 	Cards    *int `json:"cards,omitempty"`
 	Level    *int `json:"level,omitempty"`
 	Cap      *int `json:"cap,omitempty"`
+	Min      *int `json:"min,omitempty"`
+	Max      *int `json:"max,omitempty"`
 	Priority *int `json:"priority,omitempty"`
 }
 
-func (s *Setting) number(c control) **int { return [controls]**int{&s.Cards, &s.Level, &s.Cap}[c] }
+func (s *Setting) number(c control) **int {
+	return [controls]**int{&s.Cards, &s.Level, &s.Cap, &s.Min, &s.Max}[c]
+}
 
 // Plan returns the policy's parameters for every stock, in the network's order.
 func (p *Policy) Plan() Plan {
@@ -109,9 +118,9 @@ func (p Plan) Policy(m *supplychain.Model, own ...Allocation) (*Policy, error) {
 // String returns the plan as a table, with a row for each stock that has a number.
 func (p Plan) String() string {
 	header := []string{"site", "item"}
-	numbers := func(s Setting) []*int { return []*int{s.Cards, s.Level, s.Cap, s.Priority} }
+	numbers := func(s Setting) []*int { return []*int{s.Cards, s.Level, s.Cap, s.Min, s.Max, s.Priority} }
 	var columns []int
-	for k, name := range []string{"cards", "level", "cap", "priority"} {
+	for k, name := range []string{"cards", "level", "cap", "min", "max", "priority"} {
 		if slices.ContainsFunc(p.Stocks, func(s Setting) bool { return numbers(s)[k] != nil }) {
 			columns, header = append(columns, k), append(header, name)
 		}

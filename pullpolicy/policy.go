@@ -35,10 +35,13 @@ type Parameters struct {
 	// is served first. By default stocks rank by what it costs when their
 	// customers go short.
 	Priorities []int
+
+	// Min and Max have an entry for each stock under min-max.
+	Min, Max []int
 }
 
 func (p *Parameters) list(c control) *[]int {
-	return [controls]*[]int{&p.Cards, &p.Levels, &p.Caps}[c]
+	return [controls]*[]int{&p.Cards, &p.Levels, &p.Caps, &p.Min, &p.Max}[c]
 }
 
 // A Policy is a pull policy for one network. Its action is feasible in every
@@ -68,14 +71,11 @@ func New(m *supplychain.Model, parameters Parameters) (*Policy, error) {
 			stocks = nil
 		}
 		if len(given) != len(stocks) {
-			field := [controls]string{"Cards", "Levels", "Caps"}[c]
+			field := [controls]string{"Cards", "Levels", "Caps", "Min", "Max"}[c]
 			problems = append(problems, fmt.Errorf("pullpolicy: %s has %d entries; %s on this network takes %d", field, len(given), kind, len(stocks)))
 			continue
 		}
-		least := 0
-		if c == byLevel {
-			least = -Unlimited
-		}
+		least := c.least()
 		for k, i := range stocks {
 			if values[c][i] = given[k]; given[k] < least || given[k] > Unlimited {
 				problems = append(problems, stockError(s.nodes[i].Site, s.nodes[i].Item, "%v is %d; it must be from %d to %d", c, given[k], least, Unlimited))

@@ -37,6 +37,9 @@ func (s SBOS) begin(ctx context.Context) (*tuning, error) {
 type Result struct {
 	Policy *Policy
 	Outcome
+
+	// Dropped reports that [SBOS.Best] gave the kind up, as it was clearly behind.
+	Dropped bool
 }
 
 // Tune finds the best policy of a kind for m. It starts from newsvendor levels,
@@ -76,7 +79,7 @@ func (s SBOS) Tune(ctx context.Context, m *supplychain.Model, kind Kind, known .
 		periods := min(max(20_000_000/len(whole.nodes), 20_000), 1_000_000)
 		outcome, err := sbos.Finish(ctx, t.Session, m, m.Start(), policy, periods, whole.memory())
 		if outcome != nil {
-			result = &Result{policy, Outcome(*outcome)}
+			result = &Result{Policy: policy, Outcome: Outcome(*outcome)}
 		}
 		return err
 	})
