@@ -81,7 +81,7 @@ func explore[S comparable, A any](ctx context.Context, sp *space[S, A], start S,
 	}
 }
 
-// open makes the levels, with start as the only node.
+// open makes the levels, with start as the first node.
 func (e *explorer[S, A]) open(start S) error {
 	layers := 1
 	if e.staged != nil {
@@ -101,6 +101,10 @@ func (e *explorer[S, A]) open(start S) error {
 	e.nodes[0].Add(start)
 	if e.states.Find(start) < 0 {
 		return errUnequal(e.model, start)
+	}
+	table := integers[S](e.tableStates())
+	for i := range int32(table) {
+		e.nodes[0].Add(table.Key(i))
 	}
 	return nil
 }

@@ -77,6 +77,9 @@ func (r *run[S, A]) explore(ctx context.Context) (err error) {
 		}
 		return nil
 	}
+	if r.MaxStates == 0 && r.space.tableStates() > 0 {
+		r.MaxStates = maxNodes
+	}
 	return explore(ctx, r.space, r.task.Start, r.limits(), func(states int) {
 		r.task.Report(mdp.Progress{Phase: mdp.Exploring, States: states, Gain: math.NaN(), Lower: math.Inf(-1), Upper: math.Inf(1)})
 	})

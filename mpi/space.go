@@ -91,13 +91,24 @@ func newSpace[S comparable, A any](m mdp.Enumerable[S, A], fixed mdp.Policy[S, A
 
 // adoptTable takes over the model's own graph, if it is a table with that state.
 func (sp *space[S, A]) adoptTable(start S) bool {
-	g := layered.OfTable(sp.model)
+	g := layered.Of(sp.model)
 	if g == nil || sp.fixed != nil {
 		return false
 	}
 	sp.graph, sp.states = g, integers[S](g.States())
 	sp.start = int(sp.states.Find(start))
 	return sp.start >= 0
+}
+
+// tableStates returns the number of states of a table that the model discounts,
+// or else 0. A table is solved with all its states, reachable or not.
+func (sp *space[S, A]) tableStates() int {
+	if d, ok := sp.model.(mdp.Discounted[S, A]); ok && sp.fixed == nil {
+		if g := layered.Of(d.Undiscounted()); g != nil {
+			return g.States()
+		}
+	}
+	return 0
 }
 
 // bytes returns the least memory that solving takes.
