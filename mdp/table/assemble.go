@@ -1,12 +1,12 @@
 package table
 
 import (
-	"cmp"
 	"errors"
 	"fmt"
 	"maps"
 	"math"
 	"slices"
+	"strconv"
 	"strings"
 	"unique"
 
@@ -21,10 +21,11 @@ func (l *listing) model(o Options) (*Model, error) {
 			return nil, err
 		}
 	}
-	slices.SortFunc(l.runs, func(a, b run) int {
-		return cmp.Or(cmp.Compare(a.state, b.state), cmp.Compare(a.action, b.action), cmp.Compare(a.line, b.line))
-	})
+	l.sort()
 	if err := l.checkStates(); err != nil {
+		return nil, err
+	}
+	if err := l.chooseStart(o.Start); err != nil {
 		return nil, err
 	}
 	b := Builder{States: l.states, Rewards: l.rewards, Timed: l.timed || l.rates}
@@ -32,7 +33,7 @@ func (l *listing) model(o Options) (*Model, error) {
 	for runs := l.runs; len(runs) > 0; {
 		line := runs[0].line
 		runs = l.gather(&c, runs)
-		err := l.settle(&c)
+		err := l.complete(&c)
 		if err == nil {
 			err = b.Add(c)
 		}
@@ -45,10 +46,43 @@ func (l *listing) model(o Options) (*Model, error) {
 	if err != nil {
 		return nil, errors.Unwrap(err)
 	}
-	if m.notes = l.notes; len(l.labels["init"]) > 0 {
-		m.start = slices.Min(l.labels["init"])
-	}
+	m.annotations = l.annotations
 	return m, nil
+}
+
+// chooseStart sets the start to the named state, or else to the first initial one.
+func (l *listing) chooseStart(name string) error {
+	if name == "" {
+		if initial := l.labels[initialLabel]; len(initial) > 0 {
+			l.start = slices.Min(initial)
+		}
+		return nil
+	}
+	name, l.start = textfile.Composed(name), -1
+	if l.stateWritten != nil {
+		l.start = l.stateWritten(name)
+	} else if s, err := strconv.Atoi(name); err == nil && s < l.states {
+		l.start = s
+	}
+	if l.start < 0 {
+		l.start = slices.Index(l.stateNames, name)
+		if slices.Contains(l.stateNames[l.start+1:], name) {
+			return fmt.Errorf("several states are named %s; choose the start by its number", textfile.Quote(name))
+		}
+	}
+	if l.start < 0 {
+		return fmt.Errorf("there is no state %s to start in%s", textfile.Quote(name), textfile.Hint(name, l.hintNames(l.states)))
+	}
+	if len(l.labels[initialLabel]) > 0 {
+		l.labels[initialLabel] = []int{l.start}
+	}
+	return nil
+}
+
+// hintNames returns names of states below end, among which to look for a slip.
+func (l *listing) hintNames(end int) []string {
+	const most = 1000 // each costs an edit distance
+	return slices.DeleteFunc(slices.Clone(l.stateNames[:min(end, most, len(l.stateNames))]), func(name string) bool { return name == "" })
 }
 
 // payForLabel replaces all amounts by the time spent in the labelled states.
@@ -80,7 +114,7 @@ func (l *listing) checkStates() error {
 	}
 	fault := &mdp.ModelError{State: label(s, l.stateName(s)), Problem: "no action is feasible; give a final state a transition to itself"}
 	if s < len(l.stateNames) && !strings.ContainsAny(l.stateNames[s], "0123456789") {
-		if near := textfile.Nearest(l.stateNames[s], l.stateNames[:min(s, 1000)]); near != "" {
+		if near := textfile.Nearest(l.stateNames[s], l.hintNames(s)); near != "" {
 			fault.Problem = "no action is feasible; did you mean " + textfile.Quote(near) + "?"
 		}
 	}
@@ -111,8 +145,8 @@ func (l *listing) gather(c *Choice, runs []run) []run {
 	return runs
 }
 
-// settle turns c's weights into probabilities, and adds what its state earns.
-func (l *listing) settle(c *Choice) error {
+// complete turns c's weights into probabilities, and adds what its state earns.
+func (l *listing) complete(c *Choice) error {
 	var sum float64
 	for _, weight := range c.Probabilities {
 		sum += weight
@@ -125,25 +159,10 @@ func (l *listing) settle(c *Choice) error {
 		c.Duration = time
 	}
 	c.Cost += l.perTime[c.State] * time
-	if off := math.Abs(sum - 1); l.rates || off > 1e-12 && roundingExplains(off, c.Probabilities) {
+	if off := math.Abs(sum - 1); l.rates || off > floatSlack && roundingExplains(off, c.Probabilities) {
 		for k := range c.Probabilities {
 			c.Probabilities[k] /= sum
 		}
 	}
 	return nil
-}
-
-// roundingExplains reports whether probabilities could miss a sum of 1 by so
-// much because they were written with six significant digits, or with three or
-// more decimals. A wider allowance would let a missing transition pass.
-func roundingExplains(off float64, probabilities []float64) bool {
-	for scale := 1e6; scale >= 1e3 && off > 5e-6; scale /= 10 {
-		if slices.ContainsFunc(probabilities, func(p float64) bool { return math.Abs(p*scale-math.Round(p*scale)) > 1e-6 }) {
-			break
-		}
-		if off <= min(0.002, 0.5*float64(len(probabilities))/scale)+1e-12 {
-			return true
-		}
-	}
-	return off <= 5e-6
 }

@@ -2,11 +2,9 @@ package table
 
 import (
 	"errors"
-	"fmt"
 	"io"
 	"slices"
 	"strings"
-	"unicode/utf8"
 
 	"github.com/longrun/longrun/internal/textfile"
 )
@@ -45,6 +43,9 @@ var headings = [columns][]string{
 // every row. States and actions are whole numbers or names. Named ones are
 // numbered as they come, and so are states whose numbers have gaps or start at 1:
 // [Model.StateName] and [Model.ActionName] give what the file calls them.
+//
+// An action is infeasible where all its probabilities are 0, or where it can
+// have a cost of inf or a reward of -inf.
 func ReadCSV(r io.Reader, o Options) (*Model, error) {
 	m, err := readCSV(r, o)
 	return m, inFile(r, "CSV", err)
@@ -56,6 +57,7 @@ type csvReader struct {
 	places          [columns]int
 	states, actions vocabulary
 	described       map[int]string // the column of state names, by word
+	extra           []extraColumn
 }
 
 func readCSV(in io.Reader, o Options) (*Model, error) {
@@ -75,11 +77,18 @@ func readCSV(in io.Reader, o Options) (*Model, error) {
 		}
 	}
 	r.renumber()
+	r.noteExtraColumns()
+	if err := r.dropInfeasible(); err != nil {
+		return nil, err
+	}
 	return r.model(o)
 }
 
 func (r *csvReader) open(in io.Reader, o Options) (err error) {
 	if err := o.check(); err != nil {
+		return err
+	}
+	if in, err = decompress(in); err != nil {
 		return err
 	}
 	wanted := headings
@@ -98,53 +107,29 @@ func (r *csvReader) open(in io.Reader, o Options) (err error) {
 	if err != nil {
 		return err
 	}
-	// Other columns are passed over, but a misspelt duration would change the result unseen.
 	for place, heading := range r.sheet.Headings {
-		if r.places[durationColumn] < 0 && !slices.Contains(r.places[:], place) && textfile.Nearest(heading, []string{"duration"}) != "" {
+		if slices.Contains(r.places[:], place) {
+			continue
+		}
+		// Other columns are passed over, but a misspelt duration would change the result.
+		if r.places[durationColumn] < 0 && textfile.Nearest(heading, []string{"duration"}) != "" {
 			return r.sheet.Errorf("unknown column %s; did you mean \"duration\"?", textfile.Quote(heading))
 		}
+		r.extra = append(r.extra, extraColumn{place: place})
 	}
 	r.sheet.LearnDecimalMark(r.places[probabilityColumn], r.places[amountColumn], r.places[durationColumn])
 	r.timed, r.rewards = r.places[durationColumn] >= 0, o.maximises(r.sheet.Headings[r.places[amountColumn]])
 	return nil
 }
 
-func (r *csvReader) row(cells []string) error {
-	var (
-		words   [columns]string
-		numbers [columns]float64
-	)
-	for column, place := range r.places {
-		if place < 0 {
-			continue
-		}
-		var err error
-		switch cell := cells[place]; {
-		case !utf8.ValidString(cell):
-			err = textfile.ErrEncoding
-		case cell == "" && column < stateNameColumn:
-			err = errors.New("the cell is empty; every row needs its own value, even where it repeats the one above")
-		case column == probabilityColumn || column == amountColumn || column == durationColumn:
-			numbers[column], err = r.sheet.Number(cell)
-		default:
-			words[column] = strings.TrimPrefix(textfile.Composed(cell), "'") // an apostrophe keeps it text in a spreadsheet
-		}
-		if err != nil {
-			return fmt.Errorf("%s: %w", textfile.Quote(r.sheet.Headings[place]), err)
+func (r *csvReader) noteExtraColumns() {
+	r.ignored = map[string]float64{}
+	for _, e := range r.extra {
+		// A column without a heading is a data frame's index.
+		if heading := r.sheet.Headings[e.place]; heading != "" && e.last != "" {
+			r.ignored[strings.ToValidUTF8(heading, "\ufffd")] = e.value
 		}
 	}
-	if numbers[durationColumn] < 0 {
-		return fmt.Errorf("the duration is %v; it must not be negative", numbers[durationColumn])
-	}
-	if r.places[actionColumn] < 0 {
-		words[actionColumn] = "0"
-	}
-	state := r.states.word(words[stateColumn], true)
-	if name := words[stateNameColumn]; name != "" && r.described[state] == "" {
-		r.described[state] = strings.Clone(name)
-	}
-	r.choice(r.sheet.Line, state, r.actions.word(words[actionColumn], true), words[actionNameColumn])
-	return r.transition(r.states.word(words[nextColumn], false), means{numbers[probabilityColumn], numbers[amountColumn], numbers[durationColumn]})
 }
 
 // renumber replaces the words in the listing by states and actions.
@@ -166,6 +151,12 @@ func (r *csvReader) renumber() {
 		if name := r.described[word]; name != "" {
 			names[s] = name
 		}
+	}
+	r.stateWritten = func(text string) int {
+		if word := r.states.words.Find(text); word >= 0 {
+			return int(states[word])
+		}
+		return -1
 	}
 	if r.listing.states = len(names); len(r.runs) > 0 {
 		r.start = int(r.runs[0].state)

@@ -1,9 +1,13 @@
 package table_test
 
 import (
+	"math"
 	"strings"
 	"testing"
 	"unicode/utf16"
+
+	"github.com/google/go-cmp/cmp"
+	"github.com/google/go-cmp/cmp/cmpopts"
 
 	"github.com/longrun/longrun/mdp/table"
 )
@@ -109,27 +113,70 @@ func TestOnlyRoundingMayKeepARowFromOne(t *testing.T) {
 var badCSVs = map[string]string{
 	"no row of headings": "",
 	"no transitions":     "state,next,probability,cost\n",
-	`line 1: there is no column "probability"; did you mean`:  edited(cleanCSV, "probability", "probabilty"),
-	`line 1: the columns "cost" and "reward" could both be`:   edited(cleanCSV, "cost", "cost,reward"),
-	`line 1: unknown column "duraton"; did you mean`:          edited(cleanCSV, "cost", "cost,duraton"),
-	`line 3: "cost": the cell is empty`:                       edited(cleanCSV, "0.75,1.5", "0.75,"),
-	`line 3: "state": the cell is empty`:                      edited(cleanCSV, "0,0,1,", ",0,1,"),
-	`line 4: "cost": "NaN" is not a finite number`:            edited(cleanCSV, "1200", "NaN"),
-	"line 4: the row has more cells":                          edited(cleanCSV, "1200", "1,200"),
-	`line 4: "cost": "1.200" could be 1.2 or 1200`:            "state;next;probability;cost\n\n\n0;0;1;1.200\n",
-	"line 2: the probability is -0.25":                        edited(cleanCSV, "0.25", "-0.25"),
-	"line 2: state 0, action 0: probabilities sum to 1.25":    cleanCSV + "0,0,0,0.25,1.5\n",
-	`the action on line 5 leads to state 2 ("7"): no action`:  edited(cleanCSV, "1,0,0,1", "1,0,7,1"),
-	`leads to state 1 ("Up"): no action is feasible; did you`: "state,next,probability,cost\nup,Up,1,0\n",
-	`line 2: "state": the text is neither UTF-8 nor UTF-16`:   "state,next,probability,cost\nK\xf6ln,K\xf6ln,1,0\n",
-	"line 2: state 0, action 0: duration is 0":                "state,next,probability,cost,duration\n0,0,1,1,0\n",
-	"line 3: the duration is -1":                              "state,next,probability,cost,duration\n0,0,.5,1,3\n0,0,.5,1,-1\n",
-	"a workbook":                                              "PK\x03\x04",
+	`line 1: there is no column "probability"; did you mean`:   edited(cleanCSV, "probability", "probabilty"),
+	`line 1: the columns "cost" and "reward" could both be`:    edited(cleanCSV, "cost", "cost,reward"),
+	`line 1: unknown column "duraton"; did you mean`:           edited(cleanCSV, "cost", "cost,duraton"),
+	`line 3: "cost": the cell is empty`:                        edited(cleanCSV, "0.75,1.5", "0.75,"),
+	`line 3: "state": the cell is empty`:                       edited(cleanCSV, "0,0,1,", ",0,1,"),
+	`line 4: "cost": "NaN" is not a finite number`:             edited(cleanCSV, "1200", "NaN"),
+	"line 4: the row has more cells":                           edited(cleanCSV, "1200", "1,200"),
+	`line 4: "cost": "1.200" could be 1.2 or 1200`:             "state;next;probability;cost\n\n\n0;0;1;1.200\n",
+	"line 2: the probability is -0.25":                         edited(cleanCSV, "0.25", "-0.25"),
+	"line 2: state 0, action 0: probabilities sum to 1.25":     cleanCSV + "0,0,0,0.25,1.5\n",
+	`the action on line 5 leads to state 2 ("7"): no action`:   edited(cleanCSV, "1,0,0,1", "1,0,7,1"),
+	`leads to state 1 ("Up"): no action is feasible; did you`:  "state,next,probability,cost\nup,Up,1,0\n",
+	`line 2: "state": the text is neither UTF-8 nor UTF-16`:    "state,next,probability,cost\nK\xf6ln,K\xf6ln,1,0\n",
+	"line 2: state 0, action 0: duration is 0":                 "state,next,probability,cost,duration\n0,0,1,1,0\n",
+	"line 3: the duration is -1":                               "state,next,probability,cost,duration\n0,0,.5,1,3\n0,0,.5,1,-1\n",
+	"only a cost of inf or a reward of -inf marks an action":   edited(cleanCSV, "1200", "-inf"),
+	"line 6: state 1: no action is feasible, as each has only": edited(cleanCSV, "1,0,0,1,-2", "1,0,0,0,-2\n1,1,0,1,inf"),
+	"a workbook": "PK\x03\x04",
 }
 
 func TestCSVFaultsAreNamed(t *testing.T) {
 	for want, text := range badCSVs {
 		_, err := readCSV(text, table.Options{})
 		expectError(t, err, want)
+	}
+}
+
+func TestMarksOfInfeasibleActions(t *testing.T) {
+	// Puterman's two states: whatever is done, the second is reached and earns -1.
+	m, err := readTestdata("minus-infinity.csv", table.Options{})
+	expectModel(t, m, err, "0 0: cost -5 0=0.5 1=0.5\n0 1: cost -10 1=1\n1 0: cost 1 1=1\n")
+	expectGains(t, m, 1, 1)
+
+	// The best cycle earns 1 in state 2, and takes 1/0.9 steps to return from state 3.
+	m, err = readTestdata("zero-rows.csv", table.Options{})
+	expectModel(t, m, err, "0 0: cost 0 0=0.2 1=0.8\n0 1: cost 0 0=0.2 3=0.8\n0 3: cost 0 0=0.8 3=0.2\n"+
+		"1 1: cost 0 1=0.2 2=0.8\n1 2: cost 0 0=0.8 1=0.2\n2 2: cost -1 3=1\n2 3: cost -1 1=1\n3 0: cost 0 2=0.9 3=0.1\n")
+	expectGains(t, m, -1/(1+1/0.9))
+
+	for _, rows := range []string{
+		"1,1,0,1,inf\n", "1,1,0,1,+Infinity\n", "1,1,0,1,∞\n", "1,1,0,0,Inf\n1,1,1,0,Inf\n", "1,1,0,NaN,inf\n", "1,1,,,inf\n",
+		"1,1,0,0.5,3\n0,0,0,0,1.5\n1,1,1,0.5,inf\n", // one outcome is enough
+		"1,1,0,0,NA\n1,1,7,0.0,\n",
+		"1,0,1,0,inf\n", // an outcome that cannot happen forbids nothing
+	} {
+		m, err := readCSV(cleanCSV+rows, table.Options{})
+		expectModel(t, m, err, cleanModel)
+	}
+
+	for _, a := range []table.Action{{Costs: []float64{math.Inf(1)}}, {Rewards: []float64{math.Inf(-1)}}} {
+		a.Triplets = []table.Triplet{{Probability: 1}}
+		free := table.Action{Triplets: a.Triplets, Costs: []float64{0}}
+		if a.Rewards != nil {
+			free.Costs, free.Rewards = nil, free.Costs
+		}
+		m, err := table.New(a, free)
+		expectModel(t, m, err, "0 1: cost 0 0=1\n")
+	}
+}
+
+func TestIgnoredColumnsAreReported(t *testing.T) {
+	m := must(readCSV(";state;next;probability;cost;Gamma;once;done;step;blank\n0;a;b;1;1,5;0,90;3;False;1;\n1;b;a;1;2;90%;;True;2;\n", table.Options{}))
+	want := map[string]float64{"Gamma": 0.9, "once": 3, "done": math.NaN(), "step": math.NaN()}
+	if diff := cmp.Diff(want, m.IgnoredColumns(), cmpopts.EquateNaNs()); diff != "" {
+		t.Error(diff)
 	}
 }

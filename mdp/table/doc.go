@@ -19,9 +19,10 @@
 //	...
 //	solution, err := mpi.Solver[int, int]{}.Solve(ctx, model, model.Start(), nil)
 //
-// [ReadCSV], [ReadPRISM] and [ReadDRN] do the same on streams. An error names the
-// file and the line, and memory follows a file's size, whatever its header
-// claims. The repository's docs/formats.md describes the formats.
+// [ReadCSV], [ReadPRISM] and [ReadDRN] do the same on streams. All read gzip
+// and bzip2 too. An error names the file and the line, and memory follows the
+// size of the text, whatever its header claims. The repository's docs/formats.md
+// describes the formats.
 //
 // # To a file
 //

@@ -10,7 +10,7 @@ import (
 	"github.com/longrun/longrun/internal/textfile"
 )
 
-// ReadDRN reads an MDP, a DTMC or a CTMC in Storm's explicit format. A state's
+// ReadDRN reads an MDP, a DTMC or a CTMC in Storm's DRN format. A state's
 // actions are numbered from 0 as they come. A CTMC becomes a semi-Markov model,
 // whose state rewards are earned for each unit of time.
 func ReadDRN(r io.Reader, o Options) (*Model, error) {
@@ -18,11 +18,19 @@ func ReadDRN(r io.Reader, o Options) (*Model, error) {
 	return m, inFile(r, "DRN", err)
 }
 
+// exitRateSlack is the relative error that rates of six significant digits can
+// leave between their sum and an exit rate that is rounded likewise, with a margin.
+const exitRateSlack = 4 * sixDigitSlack
+
 type drnReader struct {
 	*lineReader
 	listing
 	drnHeader
-	reward int // the place of the chosen reward, or -1
+	options Options
+
+	// These are set at the first list of rewards, which tells how many there are.
+	rewardCount int
+	reward      int // the place of the chosen one, or -1
 
 	state, action int     // the current ones, or -1
 	amount        float64 // of the current action
@@ -33,21 +41,11 @@ func readDRN(in io.Reader, o Options) (*Model, error) {
 	if err := o.check(); err != nil {
 		return nil, err
 	}
-	r := &drnReader{lineReader: newLineReader(in, "//"), state: -1, action: -1}
+	r := &drnReader{lineReader: newLineReader(in, "//"), options: o, state: -1, action: -1}
 	if r.drnHeader = readDRNHeader(r.lineReader); r.err != nil {
 		return nil, r.err
 	}
-	var err error
-	if r.reward, err = o.choose(r.rewardNames); err != nil {
-		return nil, err
-	}
-	name := ""
-	if r.reward >= 0 {
-		name = r.rewardNames[r.reward]
-	} else if o.Label == "" {
-		r.reward = 0 // a reward model without a name leaves the header's line blank
-	}
-	r.states, r.rates, r.rewards = r.claimedStates, r.kind == "CTMC", o.maximises(name)
+	r.states, r.rates = r.claimedStates, r.kind == "CTMC"
 	r.perTime, r.labels = map[int]float64{}, map[string][]int{}
 	r.comment = func(text string) {
 		if r.action < 0 && r.state >= len(r.stateNames) { // Storm puts a state's variables here
@@ -64,6 +62,9 @@ func readDRN(in io.Reader, o Options) (*Model, error) {
 		default:
 			r.readTransition()
 		}
+	}
+	if r.rewardCount == 0 {
+		r.chooseReward(0)
 	}
 	r.checkExitRate()
 	r.expectCount("states", r.states, r.state+1)
@@ -135,15 +136,34 @@ func (r *drnReader) readRewards(text string) (amount float64, rest string) {
 	}
 	list, rest, closed := strings.Cut(list, "]")
 	values := strings.Split(list, ",")
-	switch want := cmp.Or(len(r.rewardNames), 1); {
-	case strings.Contains(list, "["):
+	if strings.Contains(list, "[") {
 		r.fail("%w", errIntervals)
-	case !closed || len(values) != want:
-		r.fail("expected %d rewards in brackets, one for each reward model, not %s", want, textfile.Quote(text))
+	} else if r.rewardCount == 0 {
+		r.chooseReward(len(values))
+	}
+	switch {
+	case r.err != nil:
+	case !closed || len(values) != r.rewardCount:
+		r.fail("expected %d rewards in brackets, one for each reward model, not %s", r.rewardCount, textfile.Quote(text))
 	case r.reward >= 0:
 		amount = r.real(strings.TrimSpace(values[r.reward]))
 	}
 	return amount, strings.TrimSpace(rest)
+}
+
+// chooseReward settles which reward to read from lists that hold count of them.
+func (r *drnReader) chooseReward(count int) {
+	names := r.rewardNames(count)
+	if r.rewardCount = len(names); len(names) < count {
+		r.fail("there are %d rewards in brackets, but @reward_models has %d names; give each reward model a name there", count, len(names))
+	}
+	var err error
+	r.reward, err = r.options.choose(names)
+	name := ""
+	if r.reward >= 0 {
+		name = names[r.reward]
+	}
+	r.rewards, r.err = r.options.maximises(name), cmp.Or(r.err, err)
 }
 
 // readTransition reads "4 : 0.5".
@@ -164,7 +184,7 @@ func (r *drnReader) checkExitRate() {
 	if r.err != nil || !r.rates || r.action < 0 {
 		return
 	}
-	if last := r.runs[len(r.runs)-1]; math.Abs(last.weight-r.exitRate) > 2e-5*r.exitRate {
+	if last := r.runs[len(r.runs)-1]; math.Abs(last.weight-r.exitRate) > exitRateSlack*r.exitRate {
 		r.number = last.line
 		r.fail("the rates of state %d sum to %.10g, but its exit rate is %v", r.state, last.weight, r.exitRate)
 	}

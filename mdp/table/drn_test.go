@@ -121,3 +121,24 @@ func TestMemoryDoesNotFollowTheHeader(t *testing.T) {
 		}
 	}
 }
+
+func TestDRNRewardsWithoutNames(t *testing.T) {
+	for reward, gain := range map[string]float64{"r": 3, "s": 0.5, "1": 9} {
+		expectGains(t, must(readTestdata("unnamed-reward.drn", table.Options{Reward: reward})), gain)
+	}
+	read := func(names, reward string) (*table.Model, error) {
+		return readDRN("@type: DTMC\n@reward_models\n"+names+"\n@nr_states\n1\n@model\nstate 0 [1, 2, 3]\naction 0 [0, 0, 0]\n0 : 1\n", table.Options{Reward: reward})
+	}
+	for names, want := range map[string]float64{
+		" s r": 3, "s  r": 3, "s r ": 2, "r  ": 1, " r ": 2, // as PRISM writes them
+		" s r ": 3, "s  r ": 3, "s r  ": 2, // as Storm does
+		"  q   r s": 2, // as people do
+	} {
+		expectGains(t, must(read(names, "r")), want)
+	}
+	expectGains(t, must(read("  ", "2")), 2)
+	_, err := read(" s r", "")
+	expectError(t, err, `the choices are "1", "s", "r"`)
+	_, err = read("s r", "r") // an editor has trimmed the line
+	expectError(t, err, "line 7: there are 3 rewards in brackets, but @reward_models has 2 names")
+}

@@ -10,8 +10,8 @@ import (
 // A drnHeader is what a DRN file says before its first state.
 type drnHeader struct {
 	kind                          string
-	rewardNames                   []string
-	claimedStates, claimedChoices int // -1 if not given
+	rewardLine                    string // the names of the reward models, with all its spaces
+	claimedStates, claimedChoices int    // -1 if not given
 }
 
 var drnSections = []string{"@type", "@value_type", "@parameters", "@placeholders", "@reward_models", "@nr_states", "@nr_choices", "@model"}
@@ -56,7 +56,13 @@ func (h *drnHeader) set(r *lineReader, section, value string) {
 	case "@parameters", "@placeholders":
 		r.fail("the model has parameters, which are not supported; export it with values for them")
 	case "@reward_models":
-		h.rewardNames = append(h.rewardNames, strings.Fields(value)...)
+		if value == r.text {
+			value = r.untrimmed()
+		}
+		if h.rewardLine != "" {
+			h.rewardLine += " "
+		}
+		h.rewardLine += value
 	case "@nr_states":
 		h.claimedStates = r.whole("the number of states", value, maxNumber)
 	case "@nr_choices":
@@ -64,6 +70,24 @@ func (h *drnHeader) set(r *lineReader, section, value string) {
 	default:
 		r.unexpected(`a section such as "@type: MDP"`)
 	}
+}
+
+// rewardNames returns the names of the reward models, given how many rewards the
+// first state has. One without a name shows only as a further space in the line.
+// Storm ends each name with a space and PRISM puts one between them, so the line
+// alone does not tell their number.
+func (h *drnHeader) rewardNames(count int) []string {
+	named, spaced := strings.Fields(h.rewardLine), strings.Split(h.rewardLine, " ")
+	if len(spaced) == count+1 && spaced[count] == "" {
+		spaced = spaced[:count]
+	}
+	switch {
+	case len(named) == 0:
+		return numberUnnamed(make([]string, count))
+	case len(named) < count && len(spaced) == count:
+		return numberUnnamed(spaced)
+	}
+	return named
 }
 
 // modelKind returns the type of model that a file names, if it can be read.

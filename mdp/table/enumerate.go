@@ -13,6 +13,15 @@ import (
 	"github.com/longrun/longrun/mdp"
 )
 
+const defaultMaxMemory = 1 << 30
+
+// What a table and its builder hold, besides the text of names.
+const (
+	bytesPerState      = 48
+	bytesPerChoice     = 80
+	bytesPerTransition = 12
+)
+
 // Limits bound the work of [Enumerate].
 type Limits struct {
 	// MaxStates is the most states to list. The default is no limit but memory.
@@ -29,7 +38,7 @@ type Limits struct {
 //
 // A fault in m is an [*mdp.ModelError], and a limit gives [mdp.ErrTooLarge].
 func Enumerate[S comparable, A any](ctx context.Context, m mdp.Model[S, A], start S, limits Limits) (*Model, []S, error) {
-	e := &enumeration[S, A]{ctx: ctx, limits: Limits{cmp.Or(min(limits.MaxStates, maxNumber), maxNumber), cmp.Or(limits.MaxMemory, 1<<30)}}
+	e := &enumeration[S, A]{ctx: ctx, limits: Limits{cmp.Or(min(limits.MaxStates, maxNumber), maxNumber), cmp.Or(limits.MaxMemory, defaultMaxMemory)}}
 	var ok bool
 	if e.model, ok = m.(mdp.Enumerable[S, A]); !ok {
 		return nil, nil, errors.New("table: the model has no Transitions method, so it cannot be listed")
@@ -46,7 +55,7 @@ func Enumerate[S comparable, A any](ctx context.Context, m mdp.Model[S, A], star
 			return nil, nil, fmt.Errorf("table: %w", err)
 		}
 		names = append(names, mdp.DescribeState(m, s))
-		e.bytes += int64(len(names[i])) + 48
+		e.bytes += int64(len(names[i])) + bytesPerState
 	}
 	t, err := e.builder.Model()
 	if err != nil {
@@ -82,7 +91,7 @@ func (e *enumeration[S, A]) addState(i int, s S) error {
 			return errors.Unwrap(err)
 		}
 		c.Action++
-		e.bytes += int64(len(c.Name)) + 80
+		e.bytes += int64(len(c.Name)) + bytesPerChoice
 	}
 	if c.Action == 0 {
 		return valid.NoAction(e.model, s)
@@ -106,7 +115,7 @@ func (e *enumeration[S, A]) describe(c *Choice, s S, a A) error {
 			j, _ := e.states.Add(next)
 			c.Next, c.Probabilities, sum = append(c.Next, int(j)), append(c.Probabilities, p), sum+p
 		}
-		e.bytes += 12
+		e.bytes += bytesPerTransition
 		if err = cmp.Or(err, valid.Probability(m, s, a, next, p), e.checkLimits()); err != nil {
 			return err
 		}

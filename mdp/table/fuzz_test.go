@@ -81,3 +81,11 @@ func FuzzPRISM(f *testing.F) {
 		checkRead(t, m, err)
 	})
 }
+
+func FuzzCombinedPRISM(f *testing.F) {
+	f.Add(combinedFork, "fuel", "1")
+	f.Fuzz(func(t *testing.T, text, reward, start string) {
+		m, err := readFiles(t, table.Options{Reward: reward, Start: start}, "x.pexp", text)
+		checkRead(t, m, err)
+	})
+}

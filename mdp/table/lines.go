@@ -30,14 +30,23 @@ type lineReader struct {
 }
 
 func newLineReader(r io.Reader, mark string) *lineReader {
-	in := bufio.NewScanner(textfile.NewReader(r))
-	in.Buffer(nil, maxLineBytes)
-	return &lineReader{in: in, mark: mark, comment: func(string) {}}
+	lines := &lineReader{mark: mark, comment: func(string) {}}
+	if s, ok := r.(*sectionReader); ok {
+		lines.number = s.linesAbove
+	}
+	if r, lines.err = decompress(r); lines.err == nil {
+		lines.in = bufio.NewScanner(textfile.NewReader(r))
+		lines.in.Buffer(nil, maxLineBytes)
+	}
+	return lines
 }
 
 // next moves to the next line that is neither blank nor a comment.
 func (r *lineReader) next() bool {
-	for r.err == nil && r.in.Scan() {
+	if r.err != nil {
+		return false
+	}
+	for r.err == nil && r.in.Scan() && r.in.Err() == nil { // a failed read leaves half a line
 		r.number++
 		r.text = strings.TrimSpace(strings.TrimSuffix(r.in.Text(), "\x1a"))
 		if text, ok := strings.CutPrefix(r.text, r.mark); ok {
@@ -69,6 +78,9 @@ func (r *lineReader) fail(format string, args ...any) {
 		r.err = atLine(max(1, r.number), fmt.Errorf(format, args...))
 	}
 }
+
+// untrimmed returns the current line with the spaces at its ends.
+func (r *lineReader) untrimmed() string { return r.in.Text() }
 
 func atLine(line int, err error) error { return fmt.Errorf("line %d: %w", line, err) }
 

@@ -4,13 +4,15 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/mat"
 )
 
 // An Action describes one action in every state. It is feasible in the states
-// whose row of transitions is not all zero, and its other entries are ignored.
+// whose row of transitions is not all zero, unless its cost there is +Inf or its
+// reward -Inf. Its other entries are ignored.
 type Action struct {
 	// Name is optional.
 	Name string
@@ -97,6 +99,10 @@ func (a Action) addTo(b *Builder, number int) error {
 	if b.Timed {
 		c.Duration = 1
 	}
+	forbidden := math.Inf(1)
+	if b.Rewards {
+		forbidden = math.Inf(-1)
+	}
 	row := a.rowReader(func(next int, p float64) {
 		if p != 0 {
 			c.Next, c.Probabilities = append(c.Next, next), append(c.Probabilities, p)
@@ -104,7 +110,7 @@ func (a Action) addTo(b *Builder, number int) error {
 	})
 	for s, amount := range a.amounts() {
 		c.State, c.Cost, c.Next, c.Probabilities = s, amount, c.Next[:0], c.Probabilities[:0]
-		if row(s); len(c.Next) == 0 {
+		if row(s); len(c.Next) == 0 || amount == forbidden {
 			continue
 		}
 		if a.Durations != nil {

@@ -26,7 +26,7 @@ type Model struct {
 	actions []int32
 	names   []string
 
-	notes
+	annotations
 }
 
 var (

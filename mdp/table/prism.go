@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"io"
 	"math"
+	"slices"
 	"strings"
 
 	"github.com/longrun/longrun/mdp"
@@ -20,7 +21,16 @@ type PRISMFiles[T any] struct {
 	States            T // .sta
 }
 
-var prismExtensions = [...]string{".tra", ".srew", ".trew", ".lab", ".sta"}
+// The places of PRISM's files in lists of all of them.
+const (
+	transitionsFile = iota
+	stateRewardsFile
+	transitionRewardsFile
+	labelsFile
+	statesFile
+)
+
+var prismExtensions = [...]string{transitionsFile: ".tra", stateRewardsFile: ".srew", transitionRewardsFile: ".trew", labelsFile: ".lab", statesFile: ".sta"}
 
 // all returns the files in the order of prismExtensions.
 func (f *PRISMFiles[T]) all() [len(prismExtensions)]*T {
@@ -31,6 +41,9 @@ func (f *PRISMFiles[T]) all() [len(prismExtensions)]*T {
 // action's amount is its state's reward plus the expected reward of its
 // transitions. A CTMC becomes a semi-Markov model, whose state rewards are earned
 // for each unit of time.
+//
+// A chain may have parallel transitions between two states. Their rewards are
+// taken in the same order, so either each has one or none has.
 func ReadPRISM(files PRISMFiles[io.Reader], o Options) (*Model, error) {
 	if files.Transitions == nil {
 		return nil, errors.New("table: PRISMFiles.Transitions is nil")
@@ -57,7 +70,7 @@ func ReadPRISM(files PRISMFiles[io.Reader], o Options) (*Model, error) {
 	if p.readTransitions(transitions); transitions.err != nil {
 		return nil, inFile(files.Transitions, ".tra", transitions.err)
 	}
-	if err := p.checkRewardsUsed(); err != nil {
+	if err := p.checkTransitionRewards(); err != nil {
 		return nil, inFile(files.TransitionRewards, ".trew", err)
 	}
 	m, err := p.finish(o)
@@ -86,9 +99,16 @@ func (p *prismReader) readHeader(r *lineReader, o Options) {
 		r.fail("the file is empty")
 		return
 	}
-	r.comment = func(string) {}
+	r.comment = func(text string) {
+		if sectionKind(text) > transitionsFile {
+			r.fail("the file combines several of PRISM's files; give it a name that ends in .pexp")
+		}
+	}
 	p.chain, p.rates = len(r.fields) == 2, p.kind == "CTMC" || o.Rates
 	switch {
+	case slices.Contains(stormExplicitTypes, strings.ToLower(r.text)):
+		r.fail("%w", errStormExplicit)
+		return
 	case !p.chain && len(r.fields) != 3:
 		r.unexpected("the numbers of states, choices (in an MDP) and transitions")
 		return

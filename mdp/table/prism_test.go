@@ -140,3 +140,26 @@ func TestReadFileFindsPRISMsOtherFiles(t *testing.T) {
 	_, err = table.ReadFile(name, table.Options{})
 	expectError(t, err, "fork.srew: line 2")
 }
+
+// The values are those of PRISM 4.10 on the models that these files come from.
+func TestParallelTransitions(t *testing.T) {
+	expectGains(t, must(readTestdata("parallel-both.tra", table.Options{})), 11.5)
+	for name, gain := range map[string]float64{"parallel-ctmc": 10, "parallel-dtmc": 2.5} {
+		_, err := readTestdata(name+".tra", table.Options{})
+		expectError(t, err, ".trew: line 4: 2 parallel transitions lead from state 0 to state 1, and the file does not say which of them earn")
+
+		tra, err := os.ReadFile(filepath.Join("testdata", name+".tra"))
+		if err != nil {
+			t.Fatal(err)
+		}
+		expectGains(t, must(prism{tra: string(tra), trew: "2 2\n0 1 10\n0 1 0\n"}.read(table.Options{})), gain) // as the message advises
+		expectGains(t, must(prism{tra: string(tra), trew: "2 1\n1 0 0\n"}.read(table.Options{})), 0)
+	}
+
+	// In an MDP the lines belong to one action, and so does a single reward.
+	const tra = "1 1 3\n0 0 0 0.5\n0 0 0 0.25\n0 0 0 0.25\n"
+	expectGains(t, must(prism{tra: tra, trew: "1 1 1\n0 0 0 8\n"}.read(table.Options{})), 8)
+	expectGains(t, must(prism{tra: tra, trew: "1 1 3\n0 0 0 8\n0 0 0 4\n0 0 0 0\n"}.read(table.Options{})), 5)
+	_, err := prism{tra: tra, trew: "1 1 2\n0 0 0 8\n0 0 0 4\n"}.read(table.Options{})
+	expectError(t, err, "3 parallel transitions")
+}

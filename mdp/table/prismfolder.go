@@ -69,20 +69,24 @@ func findPRISMFiles(name string, o *Options) (PRISMFiles[string], error) {
 func listPRISMFiles(name string) (map[string]*PRISMFiles[string], error) {
 	entries, err := os.ReadDir(filepath.Dir(name))
 	sets := map[string]*PRISMFiles[string]{"": {}}
+	ownStem, _, ownCompression := splitName(filepath.Base(name))
 	for _, entry := range entries {
-		number, ok := strings.CutPrefix(withoutExtension(entry.Name()), withoutExtension(filepath.Base(name)))
-		kind := slices.Index(prismExtensions[:], extension(entry.Name()))
-		if ok && kind >= 0 && strings.Trim(number, "0123456789") == "" {
-			if sets[number] == nil {
-				sets[number] = new(PRISMFiles[string])
-			}
-			*sets[number].all()[kind] = filepath.Join(filepath.Dir(name), entry.Name())
+		stem, format, compression := splitName(entry.Name())
+		number, ok := strings.CutPrefix(stem, ownStem)
+		kind := slices.Index(prismExtensions[:], format)
+		if !ok || kind < 0 || strings.Trim(number, "0123456789") != "" {
+			continue
+		}
+		if sets[number] == nil {
+			sets[number] = new(PRISMFiles[string])
+		}
+		// Of x.lab and x.lab.gz, take the one that is stored as the transitions are.
+		if path := sets[number].all()[kind]; *path == "" || compression == ownCompression {
+			*path = filepath.Join(filepath.Dir(name), entry.Name())
 		}
 	}
 	return sets, err
 }
-
-func withoutExtension(name string) string { return strings.TrimSuffix(name, filepath.Ext(name)) }
 
 // rewardNameIn returns the name of the rewards in a file, if it has one and can be read.
 func rewardNameIn(path string) string {

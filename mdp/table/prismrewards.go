@@ -3,6 +3,7 @@ package table
 import (
 	"cmp"
 	"errors"
+	"fmt"
 	"math"
 	"slices"
 	"strings"
@@ -18,17 +19,23 @@ func (t transition) compare(u transition) int {
 
 type transitionReward struct {
 	transition
-	used   bool
+	uses   int32 // how often the transition has come; kept in its first reward
 	line   int
 	amount float64
+}
+
+// rewardStructureName reads a comment such as `Reward structure: "fuel"`.
+func rewardStructureName(comment string) (name string, ok bool) {
+	rest, ok := strings.CutPrefix(comment, "Reward structure")
+	return strings.Trim(rest, ": \t\""), ok
 }
 
 // startRewards moves to the first line of a file of rewards, and returns the name
 // that the comments above it give them, if any.
 func startRewards(r *lineReader) (name string) {
 	r.comment = func(text string) {
-		if rest, ok := strings.CutPrefix(text, "Reward structure"); ok {
-			name = strings.Trim(rest, ": \t\"")
+		if found, ok := rewardStructureName(text); ok {
+			name = found
 		}
 	}
 	if !r.next() {
@@ -87,30 +94,43 @@ func (p *prismReader) readTransitionRewards(r *lineReader) {
 	}
 	r.expectCount("rewards", claimed, len(all))
 	slices.SortFunc(all, func(a, b transitionReward) int { return cmp.Or(a.compare(b.transition), cmp.Compare(a.line, b.line)) })
-	for i := 1; i < len(all) && r.err == nil; i++ {
-		if all[i].transition == all[i-1].transition {
-			r.number = all[i].line
-			r.fail("the transition has a reward on line %d already", all[i-1].line)
-		}
-	}
 	p.transitionRewards = all
 }
 
+// rewardOf returns the reward for the next line that has t. Parallel lines take
+// their rewards in order, and any further ones share the first.
 func (p *prismReader) rewardOf(t transition) float64 {
-	i, ok := slices.BinarySearchFunc(p.transitionRewards, t, func(r transitionReward, t transition) int { return r.compare(t) })
+	all := p.transitionRewards
+	first, ok := slices.BinarySearchFunc(all, t, func(r transitionReward, t transition) int { return r.compare(t) })
 	if !ok {
 		return 0
 	}
-	p.transitionRewards[i].used = true
-	return p.transitionRewards[i].amount
+	own := first + int(all[first].uses)
+	if all[first].uses++; own < len(all) && all[own].transition == t {
+		return all[own].amount
+	}
+	return all[first].amount
 }
 
-// checkRewardsUsed checks, once the transitions are read, that each reward found its own.
-func (p *prismReader) checkRewardsUsed() error {
-	for _, r := range p.transitionRewards {
-		if !r.used {
-			return atLine(r.line, errors.New("the model has no such transition"))
+// checkTransitionRewards checks, once the transitions are read, that there was no
+// doubt about any reward's line.
+func (p *prismReader) checkTransitionRewards() error {
+	for all := p.transitionRewards; len(all) > 0; {
+		first, lines, rewards := all[0], int(all[0].uses), 1
+		for rewards < len(all) && all[rewards].transition == first.transition {
+			rewards++
 		}
+		switch {
+		case lines == 0:
+			return atLine(first.line, errors.New("the model has no such transition"))
+		case rewards > lines:
+			return atLine(all[lines].line, fmt.Errorf("the transition has a reward on line %d already", all[lines-1].line))
+		case rewards < lines && (p.chain || rewards > 1):
+			// PRISM leaves out rewards of 0. In an MDP there is no doubt, as the lines belong to one action.
+			return atLine(first.line, fmt.Errorf("%d parallel transitions lead from state %d to state %d, and the file does not say which of them earn; "+
+				"give each a reward in the order of the .tra file, with 0 for none, or export the model as .drn", lines, first.state, first.next))
+		}
+		all = all[rewards:]
 	}
 	p.transitionRewards = nil
 	return nil

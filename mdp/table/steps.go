@@ -6,13 +6,14 @@ import (
 	"maps"
 	"math"
 	"slices"
+	"strconv"
 )
 
 // A step is a choice in discrete time, as the model checkers' formats need it:
 // with its place for a number, and each next state once, in increasing order.
 type step struct {
 	state, place int
-	name         string
+	name         string // empty if the place says all
 	amount       float64
 	outcomes     []outcome
 }
@@ -38,7 +39,7 @@ func (m *Model) steps() iter.Seq[*step] {
 			t.state, t.place = s, 0
 			for a := range m.Actions(s) {
 				duration := m.Duration(s, a)
-				t.name, t.amount, t.outcomes = m.token(s, a, t.place), m.amount(s, a)/duration, t.outcomes[:0]
+				t.name, t.amount, t.outcomes = m.stepName(s, a, t.place), m.amount(s, a)/duration, t.outcomes[:0]
 				moves := shortest / duration
 				for next, p := range m.Transitions(s, a) {
 					t.outcomes = append(t.outcomes, outcome{next, p * moves})
@@ -53,6 +54,27 @@ func (m *Model) steps() iter.Seq[*step] {
 			}
 		}
 	}
+}
+
+// stepName returns the name of action a, the kth of state s. One without a name
+// goes by its number, unless that is k.
+func (m *Model) stepName(s, a, k int) string {
+	if name := m.ActionName(s, a); name != "" || a == k {
+		return name
+	}
+	return strconv.Itoa(a)
+}
+
+// stepIdentifiers returns what to write for each name that a step has.
+func (m *Model) stepIdentifiers(spell func(string) string) map[string]string {
+	names := map[string]bool{}
+	for s := range m.States() {
+		for k, row := range m.rows(s) {
+			names[m.stepName(s, int(m.actions[row]), k)] = true
+		}
+	}
+	delete(names, "")
+	return distinctIdentifiers(slices.Sorted(maps.Keys(names)), spell)
 }
 
 func (t *step) merge() {
@@ -81,16 +103,19 @@ func (m *Model) countSteps() (transitions, rewarded int, err error) {
 	return transitions, rewarded, nil
 }
 
-// labelling returns the labels, with the two that PRISM expects first, and the
+// builtInLabels are those that PRISM expects first.
+var builtInLabels = []string{initialLabel, "deadlock"}
+
+// labelling returns the labels, starting with the built-in ones, and the
 // places among them of each state's.
 func (m *Model) labelling() (names []string, byState map[int][]int) {
 	labels := m.Labels()
-	if len(labels["init"]) == 0 {
-		labels["init"] = []int{m.start}
+	if len(labels[initialLabel]) == 0 {
+		labels[initialLabel] = []int{m.start}
 	}
-	names, byState = []string{"init", "deadlock"}, map[int][]int{}
+	names, byState = slices.Clone(builtInLabels), map[int][]int{}
 	for _, name := range slices.Sorted(maps.Keys(labels)) {
-		if !slices.Contains(names[:2], name) {
+		if !slices.Contains(builtInLabels, name) {
 			names = append(names, name)
 		}
 	}

@@ -2,7 +2,6 @@ package table
 
 import (
 	"bufio"
-	"cmp"
 	"encoding/csv"
 	"errors"
 	"fmt"
@@ -16,11 +15,13 @@ import (
 	"github.com/longrun/longrun/internal/wire"
 )
 
+const writeBufferBytes = 64 << 10
+
 // WriteFile writes m in the format that the name's extension stands for: .csv,
-// .drn or .tra. With x.tra it writes x.srew, x.trew, x.lab and x.sta too. Each
-// file is replaced atomically.
+// .drn or .tra. With x.tra it writes x.srew, x.trew, x.lab and x.sta too. No
+// file is replaced before it is complete, and on Unix each is replaced atomically.
 func (m *Model) WriteFile(name string) error {
-	switch extension(name) {
+	switch _, format := cutExtension(name); format {
 	case ".csv":
 		return atomicfile.Write(name, m.WriteCSV)
 	case ".drn":
@@ -28,7 +29,7 @@ func (m *Model) WriteFile(name string) error {
 	case ".tra":
 		return m.writePRISMFiles(name, PRISMFiles[io.Writer]{}, len(prismExtensions)-1)
 	}
-	return unknownFormat(name)
+	return fmt.Errorf("table: %s: the name must end in .csv, .drn or .tra, which tells the format", name)
 }
 
 // writePRISMFiles opens the files up to number last, and writes all once all are
@@ -38,8 +39,8 @@ func (m *Model) writePRISMFiles(name string, files PRISMFiles[io.Writer], last i
 		return m.WritePRISM(files)
 	}
 	path := name
-	if last > 0 {
-		path = withoutExtension(name) + prismExtensions[last]
+	if stem, _ := cutExtension(name); last != transitionsFile {
+		path = stem + prismExtensions[last]
 	}
 	return atomicfile.Write(path, func(w io.Writer) error {
 		*files.all()[last] = w
@@ -52,7 +53,7 @@ func (m *Model) write(w io.Writer, body func(*bufio.Writer)) error {
 	if m.States() == 0 {
 		return errors.New("table: the model has no states")
 	}
-	out := bufio.NewWriterSize(w, 64<<10)
+	out := bufio.NewWriterSize(w, writeBufferBytes)
 	body(out)
 	if err := out.Flush(); err != nil {
 		return fmt.Errorf("table: %w", err)
@@ -128,25 +129,4 @@ func oneLine(name string) string {
 		}
 		return c
 	}, name)), " ")
-}
-
-// token returns the name of action a, the kth of state s, as an identifier. It is
-// empty if the place says all.
-func (m *Model) token(s, a, k int) string {
-	name := m.ActionName(s, a)
-	if name == "" && a == k {
-		return ""
-	}
-	return identifier(cmp.Or(name, strconv.Itoa(a)))
-}
-
-// identifier returns the letters and digits of a name, joined by underscores.
-func identifier(name string) string {
-	name = strings.Join(strings.FieldsFunc(name, func(c rune) bool {
-		return c != '_' && !unicode.IsLetter(c) && !unicode.IsDigit(c) && !unicode.IsMark(c)
-	}), "_")
-	if name == "" || name[0] <= '9' {
-		return "_" + name
-	}
-	return name
 }

@@ -87,7 +87,7 @@ func TestWrittenFilesLookAsTheOtherToolsExpect(t *testing.T) {
 	for extension, want := range map[string]string{
 		".tra":  "# Transitions (MDP)\n3 4 5\n0 0 1 0.25 gamble\n0 0 2 0.75 gamble\n0 1 0 1 stay\n1 0 1 1\n2 0 2 1\n",
 		".trew": "# Reward structure \"cost\"\n# Transition rewards\n3 4 5\n0 0 1 6\n0 0 2 6\n0 1 0 4\n1 0 1 8\n2 0 2 2\n",
-		".lab":  fork.lab,
+		".lab":  edited(fork.lab, "lost in space", "lost_in_space"),
 		".drn": "@type: MDP\n@parameters\n\n@reward_models\ncost\n@nr_states\n3\n@nr_choices\n4\n@model\n" +
 			"state 0 [0]\n//(0,false)\n\taction gamble [6]\n\t\t1 : 0.25\n\t\t2 : 0.75\n\taction stay [4]\n\t\t0 : 1\n" +
 			"state 1 [0] \"lost in space\"\n//(1,true)\n\taction 0 [8]\n\t\t1 : 1\n" +

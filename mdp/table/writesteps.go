@@ -12,7 +12,7 @@ import (
 	"strings"
 )
 
-// WriteDRN writes m as an MDP in Storm's explicit format, with one reward model
+// WriteDRN writes m as an MDP in Storm's DRN format, with one reward model
 // that is named "cost" or "reward". A state's actions are numbered from 0, and
 // their names become identifiers.
 //
@@ -26,6 +26,7 @@ func (m *Model) WriteDRN(w io.Writer) error {
 	return m.write(w, func(out *bufio.Writer) {
 		fmt.Fprintf(out, "@type: MDP\n@parameters\n\n@reward_models\n%s\n@nr_states\n%d\n@nr_choices\n%d\n@model\n", m.amountName(), m.States(), len(m.actions))
 		labels, byState := m.labelling()
+		actions := m.stepIdentifiers(identifier)
 		for t := range m.steps() {
 			if t.place == 0 {
 				fmt.Fprintf(out, "state %d [0]", t.state)
@@ -40,7 +41,7 @@ func (m *Model) WriteDRN(w io.Writer) error {
 					out.WriteString("//" + oneLine(m.StateName(t.state)) + "\n")
 				}
 			}
-			fmt.Fprintf(out, "\taction %s [%v]\n", cmp.Or(t.name, strconv.Itoa(t.place)), t.amount)
+			fmt.Fprintf(out, "\taction %s [%v]\n", cmp.Or(actions[t.name], strconv.Itoa(t.place)), t.amount)
 			for _, o := range t.outcomes {
 				fmt.Fprintf(out, "\t\t%d : %v\n", o.next, o.probability)
 			}
@@ -51,6 +52,8 @@ func (m *Model) WriteDRN(w io.Writer) error {
 // WritePRISM writes m as an MDP in PRISM's explicit files, leaving out those
 // that are nil. All its amounts are transition rewards, and the states' one
 // variable is their number. Actions and durations fare as in [Model.WriteDRN].
+// The names of actions and labels become identifiers that PRISM accepts: in
+// ASCII, and none of its keywords.
 func (m *Model) WritePRISM(files PRISMFiles[io.Writer]) error {
 	if files.Transitions == nil {
 		return errors.New("table: PRISMFiles.Transitions is nil")
@@ -60,8 +63,9 @@ func (m *Model) WritePRISM(files PRISMFiles[io.Writer]) error {
 	for i, body := range []func(*bufio.Writer){
 		func(out *bufio.Writer) {
 			fmt.Fprintf(out, "# Transitions (MDP)\n%d %d %d\n", m.States(), len(m.actions), transitions)
+			actions := m.stepIdentifiers(prismIdentifier)
 			for t := range m.steps() {
-				name := strings.TrimSuffix(" "+t.name, " ")
+				name := strings.TrimSuffix(" "+actions[t.name], " ")
 				for _, o := range t.outcomes {
 					fmt.Fprintf(out, "%d %d %d %v%s\n", t.state, t.place, o.next, o.probability, name)
 				}
@@ -93,8 +97,10 @@ func (m *Model) WritePRISM(files PRISMFiles[io.Writer]) error {
 
 func (m *Model) writePRISMLabels(out *bufio.Writer) {
 	labels, byState := m.labelling()
+	identifiers := distinctIdentifiers(labels, prismIdentifier)
+	identifiers[initialLabel] = initialLabel // a keyword, but built in
 	for k, name := range labels {
-		labels[k] = fmt.Sprintf(`%d="%s"`, k, name)
+		labels[k] = fmt.Sprintf(`%d="%s"`, k, identifiers[name])
 	}
 	fmt.Fprintf(out, "# Labels\n%s\n", strings.Join(labels, " "))
 	for _, s := range slices.Sorted(maps.Keys(byState)) {

@@ -3,11 +3,7 @@ package table
 import (
 	"errors"
 	"fmt"
-	"io"
-	"os"
-	"path/filepath"
 	"slices"
-	"strings"
 
 	"github.com/longrun/longrun/internal/textfile"
 )
@@ -19,6 +15,7 @@ type Options struct {
 
 	// Reward names the amounts to use, where a file has several kinds: a column
 	// of a CSV file, a reward model of Storm's or a reward structure of PRISM's.
+	// One that has no name goes by its number, counting from 1.
 	Reward string
 
 	// Label replaces the amounts by 1 for each unit of time spent in a state
@@ -28,6 +25,10 @@ type Options struct {
 	// Rates says that a chain in PRISM's format runs in continuous time. It is
 	// needed only for a file that does not say so in a comment at its top.
 	Rates bool
+
+	// Start is the state to start in, by its number or its name in the file. It
+	// becomes the only one labelled "init". The default is that of [Model.Start].
+	Start string
 }
 
 // A Goal is the direction in which to optimise.
@@ -76,46 +77,4 @@ func (o Options) choose(names []string) (int, error) {
 	default:
 		return place, nil
 	}
-}
-
-// ReadFile reads a model in the format that the name's extension stands for:
-// .csv, .tsv or .txt for [ReadCSV], .drn for [ReadDRN] and .tra for [ReadPRISM].
-//
-// With x.tra it reads x.lab, x.sta, x.srew and x.trew, where they exist. PRISM
-// numbers the files of several reward structures, as in x2.srew, and the option
-// Reward chooses among them by name, or by number if they have none.
-func ReadFile(name string, o Options) (*Model, error) {
-	read := ReadCSV
-	switch extension(name) {
-	case ".csv", ".tsv", ".txt":
-	case ".drn":
-		read = ReadDRN
-	case ".tra":
-		return readPRISMFiles(name, o)
-	default:
-		return nil, unknownFormat(name)
-	}
-	f, err := os.Open(name)
-	if err != nil {
-		return nil, fmt.Errorf("table: %w", err)
-	}
-	defer f.Close()
-	return read(f, o)
-}
-
-func extension(name string) string { return strings.ToLower(filepath.Ext(name)) }
-
-func unknownFormat(name string) error {
-	return fmt.Errorf("table: %s: the name must end in .csv, .drn or .tra, which tells the format", name)
-}
-
-// inFile puts the name of r, or else what it holds, before an error about it.
-func inFile(r io.Reader, holds string, err error) error {
-	if err == nil {
-		return nil
-	}
-	if f, ok := r.(interface{ Name() string }); ok {
-		holds = f.Name()
-	}
-	return fmt.Errorf("table: %s: %w", holds, err)
 }
