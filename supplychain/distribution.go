@@ -24,6 +24,7 @@ type Distribution struct {
 
 	formula string // the JSON of a named family
 	fromLaw bool   // the formula, not the list of values, identifies it
+	cut     bool   // the family has no largest value
 
 	history []int // the samples, in their order
 }
@@ -43,6 +44,11 @@ func (d Distribution) problem() error {
 		return errors.New("a distribution is required")
 	}
 	return d.err
+}
+
+// endless reports whether a tail of d was cut.
+func (d Distribution) endless() bool {
+	return d.cut || slices.ContainsFunc(d.phases, Distribution.endless)
 }
 
 // InPhase returns the distribution of the periods in a phase. It is d itself

@@ -234,7 +234,9 @@ func endless(law dist.Law) Distribution {
 	if dist.Beyond(law, MaxQuantity) > overflowTolerance {
 		return badDistribution("its values can exceed the limit of %d; count in larger units", MaxQuantity)
 	}
-	return ofLaw(law, MaxQuantity, 0)
+	d := ofLaw(law, MaxQuantity, 0)
+	d.cut = true
+	return d
 }
 
 func ofLaw(law dist.Law, limit, shift int) Distribution {

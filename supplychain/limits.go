@@ -11,21 +11,21 @@ const (
 	// MaxUnits bounds the units of a part that go into one product.
 	MaxUnits = 100_000
 
-	// MaxLeadTime bounds a link's lead time.
+	// MaxLeadTime bounds the lead time of a link or a line.
 	MaxLeadTime = 400
 )
 
-// Limits on a network as a whole, which docs/formats.md lists for users.
+// Limits on a network as a whole, which docs/network.md lists for users.
 const (
-	limitLeadTimes     = 200_000   // all lead times added up: the length of a state
-	limitDistributions = 5_000_000 // the largest values of all distributions added up
-	limitPartUses      = 200_000   // entries in all bills of materials
-	limitEchelon       = 1e15      // units of one item in and below a stock
-	limitCost          = 1e15      // any one cost, so that sums stay finite
-	limitNameBytes     = 1000
-	limitLinks         = 8 // to one stock
-	limitCycle         = 366
-	limitProblems      = 100 // listed in one error
+	limitLeadTimes  = 1_000_000 // all lead times added up: the length of a state
+	limitTableBytes = 1 << 30   // of all distributions
+	limitPartUses   = 200_000   // entries in all bills of materials
+	limitEchelon    = 1e18      // units of one item in and below a stock, so that sums fit in 64 bits
+	limitCost       = 1e15      // any one cost, so that sums stay finite
+	limitNameBytes  = 1000
+	limitLinks      = 8 // to one stock
+	limitCycle      = 366
+	limitProblems   = 100 // listed in one error
 )
 
 // Limits on a network file.

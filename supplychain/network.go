@@ -9,6 +9,9 @@ import (
 // Unlimited is a Capacity or a MaxBacklog that sets no limit.
 const Unlimited = math.MaxInt32
 
+// unlimitedWord is how a file spells Unlimited.
+const unlimitedWord = "unlimited"
+
 // A Network describes a supply network. Its fields mirror the keys of a network
 // file. [New] checks it and makes it a [Model].
 type Network struct {
@@ -24,6 +27,9 @@ type Network struct {
 	Currency string `json:"currency,omitempty"`
 	Period   string `json:"period,omitempty"`
 }
+
+// phases returns the length of the cycle, with its default.
+func (n Network) phases() int { return max(n.Cycle, 1) }
 
 // A Site is a factory, a distribution centre, a shop or any other place that
 // holds stock.
@@ -90,7 +96,8 @@ type Supply struct {
 	// allows all.
 	OrderPhases Phases `json:"order_phases,omitzero"`
 
-	// RandomLeadTime, if set, takes the place of LeadTime. All of it is transit.
+	// RandomLeadTime, if set, takes the place of LeadTime, which must then be 0.
+	// Its values start from 1, and all of it is transit.
 	RandomLeadTime *Distribution `json:"-"`
 
 	// Name tells a stock's links apart.
@@ -117,6 +124,9 @@ func (s *Supply) transit() int {
 	}
 	return *s.TransitTime
 }
+
+// instant reports whether goods from another site arrive as they are shipped.
+func (s *Supply) instant() bool { return s.From != "" && s.RandomLeadTime == nil && s.transit() == 0 }
 
 // A Line makes one item from stocks at its own site.
 type Line struct {

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/longrun/longrun/internal/textfile"
@@ -22,6 +23,7 @@ type NetworkError struct {
 	Site, Item string
 
 	// Field is the key at fault as a file spells it, such as "supply.lead_time".
+	// In a list, links count from 1 and phases from 0: "supply.2.lead_time".
 	Field string
 
 	// Problem says what is wrong, with the offending value.
@@ -65,6 +67,15 @@ func (p fieldPath) child(key string) fieldPath {
 		key = p.field + "." + key
 	}
 	return fieldPath{p.site, p.stock, key}
+}
+
+// link returns the path of link k among so many, where p is that of the supply.
+// One of several is numbered from 1.
+func (p fieldPath) link(k, links int) fieldPath {
+	if links == 1 {
+		return p
+	}
+	return p.child(strconv.Itoa(k + 1))
 }
 
 // within reports whether p is the field q of the same stock, or a part of it.

@@ -75,6 +75,10 @@ func readNetwork(r io.Reader, file string, open func(string) (fs.File, error)) (
 	return n, nil
 }
 
+// versionDirective matches a version of YAML that the parser refuses. Versions
+// differ in the types that they give to values, which the reader does not use.
+var versionDirective = regexp.MustCompile(`(?m)^%YAML[ \t]+1\.\d+`)
+
 // parseNetworkText returns the tree of the one document in text.
 func parseNetworkText(text []byte) (*yaml.Node, *NetworkError) {
 	// The tree takes a few hundred bytes a value, so count before building it.
@@ -92,7 +96,7 @@ func parseNetworkText(text []byte) (*yaml.Node, *NetworkError) {
 		}
 		return root, nil
 	}
-	loader, err := yaml.NewLoader(bytes.NewReader(text))
+	loader, err := yaml.NewLoader(bytes.NewReader(versionDirective.ReplaceAll(text, []byte("%YAML 1.1"))))
 	var root *yaml.Node
 	for err == nil {
 		var document yaml.Node

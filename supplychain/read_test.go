@@ -110,15 +110,17 @@ func expectProblem(t *testing.T, err error, want string) {
 }
 
 var savedFiles = map[string]string{
-	"clean":            cleanFile,
-	"byte-order mark":  "\ufeff" + cleanFile,
-	"CRLF":             editedFile("\n", "\r\n"),
-	"UTF-16":           inUTF16(editedFile("\n", "\r\n")),
-	"document markers": "# plan\n---\n" + cleanFile + "...\n---\n",
-	"numbers as typed": editedFile("capacity: 3", "capacity: 3.0", "12", "012", "{0: 0.5", `{"0.0": 1/2`, "cost: 9", `cost: "9e0"`),
-	"padded names":     editedFile("from: plant", `from: " plant "`, "item: bolt", "item: bolt\u00a0"),
-	"nulls":            editedFile("lead_time: 1}", "lead_time: 1, transit_time: null}\n        make: ~"),
-	"anchors":          "x-gate: &gate {item: gate, capacity: 5}\n" + editedFile("- item: gate", "- <<: *gate", "        capacity: 5\n", ""),
+	"clean":              cleanFile,
+	"byte-order mark":    "\ufeff" + cleanFile,
+	"YAML 1.2":           "%YAML 1.2\n---\n" + cleanFile,
+	"a list of one link": editedFile("{from: plant, lead_time: 1}", "[{from: plant, lead_time: 1}]"),
+	"CRLF":               editedFile("\n", "\r\n"),
+	"UTF-16":             inUTF16(editedFile("\n", "\r\n")),
+	"document markers":   "# plan\n---\n" + cleanFile + "...\n---\n",
+	"numbers as typed":   editedFile("capacity: 3", "capacity: 3.0", "12", "012", "{0: 0.5", `{"0.0": 1/2`, "cost: 9", `cost: "9e0"`),
+	"padded names":       editedFile("from: plant", `from: " plant "`, "item: bolt", "item: bolt\u00a0"),
+	"nulls":              editedFile("lead_time: 1}", "lead_time: 1, transit_time: null}\n        make: ~"),
+	"anchors":            "x-gate: &gate {item: gate, capacity: 5}\n" + editedFile("- item: gate", "- <<: *gate", "        capacity: 5\n", ""),
 }
 
 func TestFilesAsPeopleSaveThem(t *testing.T) {
@@ -174,7 +176,6 @@ var badFiles = map[string]string{
 	`line 18, site "shop", item "gate", supply: the stock has no source`:                            editedFile("supply: {from", "# {from"),
 	`line 20, site "shop", item "gate", supply.from: the stocks form a cycle: "gate" at "shop" fee`: editedFile("from: plant", "from: shop"),
 	`line 22, site "shop", item "gate", demand.per_period: probabilities add up to 0.9, not 1`:      editedFile("2: 0.5", "2: 0.4"),
-	`line 18, site "shop", item "gate", capacity: the key is required`:                              editedFile("capacity: 5", "holding_cost: 5"),
 	`line 19, site "shop", item "gate", capacity: the value is missing`:                             editedFile("capacity: 5", "capacity:"),
 	`line 12, site "plant", item "gate": the key "backorder_cost" is given twice`:                   editedFile("shortage_cost", "backorder_cost"),
 	`the part "bolt" is given twice`:                    editedFile("bolt: 2", `bolt: 2, "bolt ": 1`),
@@ -183,7 +184,6 @@ var badFiles = map[string]string{
 	`unknown key "25"; write decimals with a point`:     editedFile("cost: 0.25", "cost: 0,25"),
 	`".nan" is not a finite number`:                     editedFile("cost: 9", "cost: .nan"),
 	`"1e30" is too large`:                               editedFile("12", "1e30"),
-	"poisson needs max":                                 editedFile("{pmf: {0: 0.5, 2: 0.5}}", "{poisson: 3}"),
 	"shift does not go with constant":                   editedFile("{pmf: {0: 0.5, 2: 0.5}}", "{constant: 3, shift: 1}"),
 	`expected a distribution, such as {constant: 3}`:    editedFile("{pmf: {0: 0.5, 2: 0.5}}", "3"),
 	"use ReadFile or ReadFS":                            editedFile("{pmf: {0: 0.5, 2: 0.5}}", "{history: sales.csv}"),
@@ -248,8 +248,7 @@ func TestOversizedFilesAreRefusedCheaply(t *testing.T) {
 		"not a list":                          doubling("[x]", "[*a%[2]d, *a%[2]d]") + "sites: *a63",
 		"nested more than 32 deep":            doubling("{name: x}", "{<<: [*a%[2]d, *a%[2]d]}") + "<<: *a63",
 		"bad syntax":                          strings.Repeat("[", 100_000),
-		"distributions add up to more than":   repeated("demand: {per_period: {constant: 100000}}"),
-		"must be from 0 to 100000":            editedFile("{pmf: {0: 0.5, 2: 0.5}}", "{poisson: 3, max: 2000000000}"),
+		"must be from 0 to 1000000000":        editedFile("{pmf: {0: 0.5, 2: 0.5}}", "{poisson: 3, max: 2000000000}"),
 		"lead_time: 2000000000 must be from ": editedFile("lead_time: 2", "lead_time: 2000000000"),
 		"limit of 20000 stocks":               repeated("holding_cost: 1"),
 		"aliases expand the file":             repeated("demand: {per_period: {samples: " + many("1", 5000) + "}}"),

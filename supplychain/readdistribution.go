@@ -1,60 +1,155 @@
 package supplychain
 
 import (
+	"maps"
 	"slices"
+	"strconv"
 	"strings"
 
 	"go.yaml.in/yaml/v4"
 )
 
+// historyKeys say how to read a sales history.
+var historyKeys = []string{"column", "period", "where"}
+
 // distributionKinds lists the keys that name a kind of distribution, each with
-// the keys that it needs and those that it allows.
+// the keys that it allows.
 var distributionKinds = []struct {
-	key           string
-	needs, allows []string
+	key    string
+	allows []string
 }{
 	{key: "pmf"},
-	{key: "poisson", needs: []string{"max"}},
-	{key: "geometric", needs: []string{"max"}},
+	{key: "poisson", allows: []string{"max"}},
+	{key: "geometric", allows: []string{"max"}},
 	{key: "binomial", allows: []string{"shift"}},
+	{key: "negative_binomial"},
+	{key: "normal"},
+	{key: "gamma"},
 	{key: "constant"},
 	{key: "samples"},
-	{key: "history", allows: []string{"column", "period", "where"}},
+	{key: "history", allows: historyKeys},
+	{key: "by_phase"},
 }
+
+// A family is a kind of distribution that a few numbers describe.
+type family struct {
+	kind                 string
+	mean, sd, p          float64
+	limit, trials, shift int
+}
+
+func (f family) distribution() Distribution {
+	switch f.kind {
+	case "poisson":
+		return Poisson(f.mean, f.limit)
+	case "geometric":
+		return Geometric(f.mean, f.limit)
+	case "binomial":
+		return Binomial(f.trials, f.p, f.shift)
+	case "negative_binomial":
+		return NegativeBinomial(f.mean, f.sd)
+	case "normal":
+		return Normal(f.mean, f.sd)
+	case "gamma":
+		return Gamma(f.mean, f.sd)
+	}
+	return Constant(f.shift)
+}
+
+// unread stands for a distribution whose problem is reported. It keeps
+// validation from adding to it.
+var unread = Constant(1)
 
 func (d *fileDecoder) distribution(at fieldPath, n *yaml.Node) Distribution {
 	var (
-		pmf                  map[int]float64
-		samples              []int
-		mean, p              float64
-		limit, trials, shift int
-		history              string
-		query                SalesQuery
+		f       = family{limit: Unlimited}
+		pmf     map[int]float64
+		samples []int
+		history string
+		query   SalesQuery
+		phases  *yaml.Node
 	)
 	before := len(d.found)
 	if n = d.expect(at, n, yaml.MappingNode, "a distribution, such as {constant: 3}"); n == nil {
-		return Distribution{}
+		return unread
 	}
-	given := d.fields(at, n, map[string]valueReader{
+	moments := func(at fieldPath, n *yaml.Node) {
+		d.fields(at, n, map[string]valueReader{"mean": d.number(&f.mean), "sd": d.number(&f.sd)}, "mean", "sd")
+	}
+	readers := map[string]valueReader{
 		"pmf":       func(at fieldPath, n *yaml.Node) { pmf = d.probabilities(at, n) },
-		"poisson":   d.number(&mean),
-		"geometric": d.number(&mean),
-		"max":       d.whole(&limit),
+		"poisson":   d.number(&f.mean),
+		"geometric": d.number(&f.mean),
+		"max":       d.limit(&f.limit),
 		"binomial": func(at fieldPath, n *yaml.Node) {
-			d.fields(at, n, map[string]valueReader{"n": d.whole(&trials), "p": d.number(&p)}, "n", "p")
+			d.fields(at, n, map[string]valueReader{"n": d.whole(&f.trials), "p": d.number(&f.p)}, "n", "p")
 		},
-		"shift":    d.whole(&shift),
-		"constant": d.whole(&shift),
-		"samples": func(at fieldPath, n *yaml.Node) {
-			for _, sample := range d.elements(at, n) {
-				x, ok := d.parseNumber(at, sample, true)
-				if !ok {
-					return
-				}
-				samples = append(samples, int(x))
-			}
-		},
-		"history": d.text(&history),
+		"shift":             d.whole(&f.shift),
+		"negative_binomial": moments,
+		"normal":            moments,
+		"gamma":             moments,
+		"constant":          d.whole(&f.shift),
+		"samples":           func(at fieldPath, n *yaml.Node) { samples, _ = d.wholes(at, n) },
+		"by_phase":          func(_ fieldPath, n *yaml.Node) { phases = n },
+	}
+	maps.Copy(readers, d.historyReaders(&history, &query))
+	if given := d.fields(at, n, readers); d.soundSince(before) {
+		f.kind = d.distributionKind(at, given)
+	}
+	var result Distribution
+	switch f.kind {
+	case "":
+		return unread
+	case "pmf":
+		result = PMF(pmf)
+	case "samples":
+		result = Empirical(samples)
+	case "history":
+		result = d.history(history, query, false)
+	case "by_phase":
+		result = d.byPhase(at.child("by_phase"), phases)
+	default:
+		if result = d.families[f]; result.IsZero() {
+			result = f.distribution()
+			d.families[f] = result
+		}
+	}
+	if d.tables.add(result); d.tables.bytes > limitTableBytes && d.valuesLeft >= 0 {
+		d.skip(at, n, "%s", tooManyTables)
+		d.valuesLeft = -1
+	}
+	d.checkDistribution(at, result)
+	return result
+}
+
+// byPhase reads a list of distributions, or a sales history to spread over the cycle.
+func (d *fileDecoder) byPhase(at fieldPath, n *yaml.Node) Distribution {
+	before := len(d.found)
+	switch {
+	case strings.Contains(at.field, "by_phase."):
+		d.skip(at, n, "a phase cannot have phases of its own")
+		return unread
+	case kindOf(n) == yaml.MappingNode:
+		var history string
+		var query SalesQuery
+		if d.fields(at, n, d.historyReaders(&history, &query), "history"); !d.soundSince(before) {
+			return unread
+		}
+		return d.history(history, query, true)
+	}
+	var phases []Distribution
+	for phase, element := range d.elements(at, n) {
+		phases = append(phases, d.distribution(at.child(strconv.Itoa(phase)), element))
+	}
+	if !d.soundSince(before) {
+		return unread
+	}
+	return ByPhase(phases...)
+}
+
+func (d *fileDecoder) historyReaders(name *string, query *SalesQuery) map[string]valueReader {
+	return map[string]valueReader{
+		"history": d.text(name),
 		"column":  d.text(&query.Column),
 		"period":  d.text(&query.Period),
 		"where": func(at fieldPath, n *yaml.Node) {
@@ -65,35 +160,15 @@ func (d *fileDecoder) distribution(at fieldPath, n *yaml.Node) Distribution {
 				query.Where[heading.Value] = text
 			})
 		},
-	})
-	kind := ""
-	if len(d.found) == before && d.valuesLeft >= 0 && !d.overflow {
-		kind = d.distributionKind(at, given)
 	}
-	var result Distribution
-	switch kind {
-	case "":
-		return Constant(0) // the problem is reported; this keeps validation from adding to it
-	case "pmf":
-		result = PMF(pmf)
-	case "poisson":
-		result = Poisson(mean, limit)
-	case "geometric":
-		result = Geometric(mean, limit)
-	case "binomial":
-		result = Binomial(trials, p, shift)
-	case "constant":
-		result = Constant(shift)
-	case "samples":
-		result = Empirical(samples)
-	case "history":
-		result = d.histories.distribution(history, query)
+}
+
+// history reads a sales history. If phased, it spreads it over the cycle.
+func (d *fileDecoder) history(name string, query SalesQuery, phased bool) Distribution {
+	result := d.histories.distribution(name, query)
+	if phased && result.err == nil {
+		return phasedHistory(result.history, d.cycle, 0)
 	}
-	if d.distributionsLeft -= max(result.Max(), min(max(limit, trials), MaxUnits)); d.distributionsLeft < 0 {
-		d.skip(at, n, "the largest values of the distributions add up to more than the limit of %d", limitDistributions)
-		d.valuesLeft = -1
-	}
-	d.checkDistribution(at, result)
 	return result
 }
 
@@ -106,14 +181,8 @@ func (d *fileDecoder) distributionKind(at fieldPath, given []string) string {
 			continue
 		}
 		for _, key := range given {
-			if key != kind.key && !slices.Contains(kind.needs, key) && !slices.Contains(kind.allows, key) {
+			if key != kind.key && !slices.Contains(kind.allows, key) {
 				d.add(at.child(key), "%s does not go with %s", key, kind.key)
-				return ""
-			}
-		}
-		for _, key := range kind.needs {
-			if !slices.Contains(given, key) {
-				d.add(at.child(key), "%s needs %s, the value at which its tail is lumped", kind.key, key)
 				return ""
 			}
 		}

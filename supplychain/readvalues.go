@@ -1,7 +1,6 @@
 package supplychain
 
 import (
-	"cmp"
 	"io/fs"
 	"maps"
 	"slices"
@@ -17,10 +16,13 @@ import (
 type fileDecoder struct {
 	problemList
 	histories historyFolder
-	spellings map[string]string // the first of each name, by its composed form
+	spellings map[string]string       // the first of each name, by its composed form
+	families  map[family]Distribution // so that stocks share their tables
+	cycle     int
 
 	// Budgets, which keep aliases from making a small file a large job.
-	valuesLeft, distributionsLeft, partsLeft int
+	valuesLeft, partsLeft int
+	tables                tableSet
 
 	// incomplete means that part of the network could not be read, so that
 	// validation would report what only seems to be missing.
@@ -32,7 +34,9 @@ func newFileDecoder(file string, open func(string) (fs.File, error)) *fileDecode
 		problemList: problemList{file: file, lines: map[fieldPath]int{}},
 		histories:   historyFolder{open: open},
 		spellings:   map[string]string{},
-		valuesLeft:  2 * limitFileValues, distributionsLeft: limitDistributions, partsLeft: limitPartUses,
+		families:    map[family]Distribution{},
+		cycle:       1,
+		valuesLeft:  2 * limitFileValues, partsLeft: limitPartUses,
 	}
 }
 
@@ -40,6 +44,19 @@ func newFileDecoder(file string, open func(string) (fs.File, error)) *fileDecode
 type valueReader func(at fieldPath, n *yaml.Node)
 
 func isNullValue(n *yaml.Node) bool { return n.Kind == yaml.ScalarNode && n.ShortTag() == "!!null" }
+
+// kindOf returns the kind of what n stands for.
+func kindOf(n *yaml.Node) yaml.Kind {
+	if n.Kind == yaml.AliasNode {
+		return n.Alias.Kind
+	}
+	return n.Kind
+}
+
+// soundSince reports whether all was read since there were so many problems.
+func (d *fileDecoder) soundSince(problems int) bool {
+	return len(d.found) == problems && d.valuesLeft >= 0 && !d.overflow
+}
 
 // skip reports a part of the file that cannot be read.
 func (d *fileDecoder) skip(at fieldPath, n *yaml.Node, format string, args ...any) {
@@ -136,7 +153,6 @@ func (d *fileDecoder) fields(at fieldPath, n *yaml.Node, readers map[string]valu
 	if d.lines[at] == 0 {
 		d.lines[at] = n.Line
 	}
-	known := func() []string { return slices.Sorted(maps.Keys(readers)) }
 	allKnown := true
 	isMapping := d.entries(at, n, "keys with values", func(key, value *yaml.Node) {
 		read := readers[key.Value]
@@ -144,7 +160,7 @@ func (d *fileDecoder) fields(at fieldPath, n *yaml.Node, readers map[string]valu
 		case read == nil && at == wholeNetwork && strings.HasPrefix(key.Value, "x-"): // a place for anchors
 		case read == nil:
 			allKnown = false
-			hint := d.hint(key.Value, known)
+			hint := keyHint(key.Value, slices.Sorted(maps.Keys(readers)))
 			if _, err := textfile.Number(key.Value); err == nil && isNullValue(value) {
 				hint = "; write decimals with a point, not a comma"
 			} else if strings.Contains(key.Value, ":") {
@@ -163,63 +179,4 @@ func (d *fileDecoder) fields(at fieldPath, n *yaml.Node, readers map[string]valu
 		}
 	}
 	return given
-}
-
-func (d *fileDecoder) text(to *string) valueReader {
-	return func(at fieldPath, n *yaml.Node) {
-		if n = d.expect(at, n, yaml.ScalarNode, "a name"); n != nil {
-			*to = n.Value
-		}
-	}
-}
-
-// name reads the name of a site or an item.
-func (d *fileDecoder) name(to *string) valueReader {
-	return func(at fieldPath, n *yaml.Node) {
-		d.text(to)(at, n)
-		*to = d.spelling(*to)
-	}
-}
-
-// spelling returns the first name in the file that looks the same as this one,
-// without spaces at its ends.
-func (d *fileDecoder) spelling(name string) string {
-	name = cmp.Or(textfile.Trim(name), name) // a blank source is not an outside supplier
-	key := textfile.Composed(name)
-	if d.spellings[key] == "" {
-		d.spellings[key] = name
-	}
-	return d.spellings[key]
-}
-
-// parseNumber reads a number from its text, whatever type YAML would give it:
-// 010 is ten, and "3" and 3.0 are three.
-func (d *fileDecoder) parseNumber(at fieldPath, n *yaml.Node, whole bool) (float64, bool) {
-	if n = d.expect(at, n, yaml.ScalarNode, "a number"); n == nil {
-		return 0, false
-	}
-	x, err := textfile.Number(n.Value)
-	if err == nil && whole {
-		_, err = textfile.Whole(x, n.Value)
-	}
-	switch {
-	case err == nil:
-		return x, true
-	case strings.Contains(n.Value, ","):
-		d.addAtLine(at, n.Line, "%v; write it without commas, and decimals with a point", err)
-	default:
-		d.addAtLine(at, n.Line, "%v", err)
-	}
-	return 0, false
-}
-
-func (d *fileDecoder) number(to *float64) valueReader {
-	return func(at fieldPath, n *yaml.Node) { *to, _ = d.parseNumber(at, n, false) }
-}
-
-func (d *fileDecoder) whole(to *int) valueReader {
-	return func(at fieldPath, n *yaml.Node) {
-		x, _ := d.parseNumber(at, n, true)
-		*to = int(x)
-	}
 }

@@ -38,6 +38,14 @@ func (s *graphStock) String() string {
 	return textfile.Quote(s.Item) + " at " + textfile.Quote(s.site)
 }
 
+// feeds returns a user of s that is a line, or else one that is a link, or nil.
+func (s *graphStock) feeds(line bool) *graphUser {
+	if i := slices.IndexFunc(s.users, func(u graphUser) bool { return u.line == line }); i >= 0 {
+		return &s.users[i]
+	}
+	return nil
+}
+
 // newStockGraph resolves the names in n, and reports those that are repeated or
 // lead nowhere.
 func newStockGraph(n Network, l *problemList) *stockGraph {
@@ -75,8 +83,11 @@ func newStockGraph(n Network, l *problemList) *stockGraph {
 		g.broken = true
 	}
 	for i, s := range g.stocks {
-		if s.Supply != nil && s.Supply.From != "" {
-			connect(s.Supply.From, s.Item, graphUser{i, 1, false, s.at.child("supply.from")})
+		links := s.Supplies()
+		for k, link := range links {
+			if link.From != "" {
+				connect(link.From, s.Item, graphUser{i, 1, false, s.at.child("supply").link(k, len(links)).child("from")})
+			}
 		}
 		if s.Make != nil {
 			for _, part := range slices.Sorted(maps.Keys(s.Make.Parts)) {
@@ -87,24 +98,20 @@ func newStockGraph(n Network, l *problemList) *stockGraph {
 	return g
 }
 
-// checkUsers checks that each stock feeds exactly one kind of user.
+// checkUsers checks that each stock has users, and that they go together.
 func (g *stockGraph) checkUsers(l *problemList) {
 	for _, s := range g.stocks {
-		var kinds []string
-		if s.Demand != nil {
-			kinds = append(kinds, "customers")
-		}
-		if i := slices.IndexFunc(s.users, func(u graphUser) bool { return !u.line }); i >= 0 {
-			kinds = append(kinds, "a link to "+textfile.Quote(g.stocks[s.users[i].stock].site))
-		}
-		if i := slices.IndexFunc(s.users, func(u graphUser) bool { return u.line }); i >= 0 {
-			kinds = append(kinds, "the line for "+textfile.Quote(g.stocks[s.users[i].stock].Item))
-		}
-		switch {
-		case len(kinds) > 1:
-			l.add(s.at.child("demand"), "the stock feeds %s; it may feed only one kind of user: customers, links or lines", strings.Join(kinds, " and "))
-		case len(kinds) == 0 && !g.broken && !s.duplicate:
-			l.add(s.at.child("demand"), "nothing uses the stock; give it demand, supply another site from it, or list it as a part")
+		switch line, link := s.feeds(true), s.feeds(false); {
+		case s.Demand == nil:
+			if len(s.users) == 0 && !g.broken && !s.duplicate {
+				l.add(s.at.child("demand"), "nothing uses the stock; give it demand, supply another site from it, or list it as a part")
+			}
+		case line != nil:
+			l.add(s.at.child("demand"), "the stock feeds customers and the line for %s; move the demand to a site of its own, with supply: {from: %s, lead_time: 1}",
+				textfile.Quote(g.stocks[line.stock].Item), textfile.Quote(s.site))
+		case link != nil && s.Supply != nil && s.Supply.Or == nil && s.Supply.instant() && s.Supply.From != s.site:
+			l.add(s.at.child("supply").transitKey(s.Supply), "a transit time of 0 cannot end at a stock that supplies another site, %s; make it at least 1, or supply that site from %s",
+				textfile.Quote(g.stocks[link.stock].site), textfile.Quote(s.Supply.From))
 		}
 	}
 }
@@ -155,21 +162,18 @@ func (g *stockGraph) describeCycle(cycle []int) string {
 // checkEchelons checks that echelon stock, which multiplies through bills of
 // materials, cannot overflow.
 func (g *stockGraph) checkEchelons(l *problemList, usersFirst []int) {
-	if len(l.found) > 0 {
-		return // the sizes may be nonsense
-	}
 	echelon := make([]float64, len(g.stocks))
 	for _, i := range usersFirst {
 		s := g.stocks[i]
-		echelon[i] = float64(s.Capacity + 1)
+		echelon[i] = float64(min(s.Capacity, MaxQuantity) + 1)
 		if s.Demand != nil {
-			echelon[i] += float64(s.Demand.MaxBacklog + s.Demand.PerPeriod.Max())
+			echelon[i] += float64(min(s.Demand.MaxBacklog, MaxQuantity) + s.Demand.PerPeriod.Max())
 		}
 		for _, u := range s.users {
 			echelon[i] += float64(u.units) * echelon[u.stock]
 		}
 		if echelon[i] > limitEchelon {
-			l.add(s.at.child("item"), "the stocks below it can hold %.3g units of it as parts; the limit is %g", echelon[i], limitEchelon)
+			l.add(s.at.child("item"), "the stocks below it can hold %.3g units of it as parts; the limit is %g. Count it in larger units, or give them capacities", echelon[i], limitEchelon)
 			return
 		}
 	}

@@ -1,13 +1,13 @@
 package supplychain
 
 import (
-	"maps"
-	"slices"
+	"fmt"
 	"strings"
 	"unicode"
 	"unicode/utf8"
 
 	"github.com/longrun/longrun/internal/textfile"
+	"github.com/longrun/longrun/supplychain/internal/dist"
 )
 
 // Validate checks n against the model's rules and the limits on size. It
@@ -23,8 +23,13 @@ func (l *problemList) checkNetwork(n Network) {
 	if !l.checkSize(n) {
 		return
 	}
-	if n.Name != "" {
-		l.checkName(wholeNetwork.child("name"), n.Name)
+	for _, label := range [][2]string{{"name", n.Name}, {"currency", n.Currency}, {"period", n.Period}} {
+		if label[1] != "" {
+			l.checkName(wholeNetwork.child(label[0]), label[1])
+		}
+	}
+	if n.Cycle != 0 {
+		l.checkCount(wholeNetwork.child("cycle"), n.Cycle, 1, limitCycle)
 	}
 	for i, site := range n.Sites {
 		if at := (fieldPath{i, -1, "name"}); site.Name == "" {
@@ -36,29 +41,40 @@ func (l *problemList) checkNetwork(n Network) {
 			l.add(fieldPath{i, -1, "stocks"}, "a site needs at least one stock")
 		}
 		for j, s := range site.Stocks {
-			l.checkStock(fieldPath{i, j, ""}, s)
+			l.checkStock(fieldPath{i, j, ""}, s, n.phases())
 		}
 	}
 	g := newStockGraph(n, l)
 	g.checkUsers(l)
-	g.checkEchelons(l, g.usersFirst(l))
+	usersFirst := g.usersFirst(l)
+	if len(l.found) == 0 { // or the sizes may be nonsense
+		g.checkLots(l, n.phases())
+		g.checkEchelons(l, usersFirst)
+	}
 }
 
 // checkSize reports whether n is small enough to be worth checking further.
 func (l *problemList) checkSize(n Network) bool {
-	var stocks, leadTimes, values, parts int64
+	var stocks, leadTimes, parts int64
+	var tables tableSet
 	for _, site := range n.Sites {
 		for _, s := range site.Stocks {
 			stocks++
-			if s.Supply != nil {
-				leadTimes += int64(max(0, min(s.Supply.LeadTime, MaxLeadTime)))
+			for _, link := range s.Supplies() {
+				lead := link.LeadTime
+				if link.RandomLeadTime != nil {
+					tables.add(*link.RandomLeadTime)
+					lead = link.RandomLeadTime.Max()
+				}
+				leadTimes += int64(max(0, min(lead, MaxLeadTime)))
 			}
 			if s.Make != nil {
-				values += int64(s.Make.Output.Max())
+				tables.add(s.Make.Output)
+				leadTimes += int64(max(0, min(s.Make.LeadTime, MaxLeadTime)))
 				parts += int64(len(s.Make.Parts))
 			}
 			if s.Demand != nil {
-				values += int64(s.Demand.PerPeriod.Max())
+				tables.add(s.Demand.PerPeriod)
 			}
 		}
 	}
@@ -66,7 +82,10 @@ func (l *problemList) checkSize(n Network) bool {
 	if len(n.Sites) == 0 {
 		l.add(at, "a network needs at least one site")
 	}
-	ok := true
+	ok := tables.bytes <= limitTableBytes
+	if !ok {
+		l.add(at, "%s", tooManyTables)
+	}
 	for _, size := range []struct {
 		format     string
 		got, limit int64
@@ -74,7 +93,6 @@ func (l *problemList) checkSize(n Network) bool {
 		{"there are %d sites", int64(len(n.Sites)), MaxStocks},
 		{"there are %d stocks", stocks, MaxStocks},
 		{"the lead times add up to %d", leadTimes, limitLeadTimes},
-		{"the largest values of the distributions add up to %d", values, limitDistributions},
 		{"the lines list %d parts in all", parts, limitPartUses},
 	} {
 		if size.got > size.limit {
@@ -85,54 +103,23 @@ func (l *problemList) checkSize(n Network) bool {
 	return ok
 }
 
-func (l *problemList) checkStock(at fieldPath, s Stock) {
-	if s.Item == "" {
-		l.add(at.child("item"), "stock number %d of the site has no item", at.stock+1)
-	} else {
-		l.checkName(at.child("item"), s.Item)
-	}
-	l.checkCount(at.child("capacity"), s.Capacity, 0, MaxUnits)
-	l.checkCost(at.child("holding_cost"), s.HoldingCost)
-	l.checkCost(at.child("backorder_cost"), s.BackorderCost)
-	l.checkCost(at.child("shortage_cost"), s.ShortageCost)
-	switch {
-	case s.Supply == nil && s.Make == nil:
-		l.add(at.child("supply"), "the stock has no source; give it supply or make")
-	case s.Supply != nil && s.Make != nil:
-		l.add(at.child("make"), "the stock has both supply and make; keep one")
-	}
-	if s.Supply != nil {
-		l.checkSupply(at.child("supply"), s.Supply, s.Demand != nil)
-	}
-	if s.Make != nil {
-		for _, part := range slices.Sorted(maps.Keys(s.Make.Parts)) {
-			l.checkCount(at.child("make.parts").child(part), s.Make.Parts[part], 1, MaxUnits)
-		}
-		l.checkDistribution(at.child("make.output"), s.Make.Output)
-	}
-	if s.Demand != nil {
-		l.checkDistribution(at.child("demand.per_period"), s.Demand.PerPeriod)
-		l.checkCount(at.child("demand.max_backlog"), s.Demand.MaxBacklog, 0, MaxUnits)
-		l.checkCost(at.child("demand.lost_sale_cost"), s.Demand.LostSaleCost)
-	}
+// A tableSet adds up the memory of distributions, counting shared tables once.
+type tableSet struct {
+	seen  map[*dist.Dist]bool
+	bytes int64
 }
 
-func (l *problemList) checkSupply(at fieldPath, s *Supply, hasCustomers bool) {
-	lead, transit := at.child("lead_time"), at.child("transit_time")
-	l.checkCount(lead, s.LeadTime, 0, MaxLeadTime)
-	l.checkCost(at.child("transit_cost"), s.TransitCost)
-	l.checkCost(at.child("order_cost"), s.OrderCost)
-	if s.TransitTime == nil {
-		transit = lead
+var tooManyTables = fmt.Sprintf("the distributions take more than the limit of %d MiB; leave out max, or use a family such as gamma in place of long lists", limitTableBytes>>20)
+
+func (s *tableSet) add(d Distribution) {
+	if s.seen == nil {
+		s.seen = map[*dist.Dist]bool{}
 	}
-	switch {
-	case s.From == "" && s.LeadTime == 0:
-		l.add(lead, "an outside supplier needs a lead time of at least 1")
-	case s.LeadTime < 0:
-	case s.transit() < 0 || s.transit() > s.LeadTime:
-		l.add(transit, "%d must be from 0 to the lead time, %d", s.transit(), s.LeadTime)
-	case s.From != "" && s.transit() == 0 && !hasCustomers:
-		l.add(transit, "a link between sites may have a transit time of 0 only if it ends at a stock with demand")
+	for t := range d.tables {
+		if !s.seen[t] {
+			s.seen[t] = true
+			s.bytes += int64(t.Bytes())
+		}
 	}
 }
 
@@ -150,6 +137,12 @@ func (l *problemList) checkName(at fieldPath, name string) {
 func (l *problemList) checkCount(at fieldPath, count, least, most int) {
 	if count < least || count > most {
 		l.add(at, "%d must be from %d to %d", count, least, most)
+	}
+}
+
+func (l *problemList) checkLimit(at fieldPath, limit int) {
+	if limit != Unlimited && (limit < 0 || limit > MaxQuantity) {
+		l.add(at, "%d must be from 0 to %d, or %s", limit, MaxQuantity, unlimitedWord)
 	}
 }
 

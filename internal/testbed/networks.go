@@ -103,10 +103,38 @@ var Large = []Known{
 	{Name: "national"},
 }
 
+// Rules lists small networks that each show one or two of a planner's rules. The
+// optima come from a separate program that lists every state and action.
+var Rules = []Known{
+	{Name: "case-packs", Best: 5.699554},
+	{Name: "minimum-order", Best: 7.026976},
+	{Name: "order-limit", Best: 7.163359},
+	{Name: "review", Best: 9.654849},
+	{Name: "seasons", Best: 4.470077},
+	{Name: "lumpy", Best: 25.152690},
+	{Name: "late-supplier", Best: 3.008000},
+	{Name: "two-suppliers", Best: 19.733333},
+	{Name: "delivery-fee", Best: 4.288680},
+	{Name: "depot-with-counter", Best: 4.492347},
+	{Name: "slow-line", Best: 4.498605},
+	{Name: "shops-together", Best: 7.549258},
+}
+
+// Volumes lists networks at real volumes, with the best costs known.
+var Volumes = []Known{
+	{Name: "bulk-orders", Best: 3161.13},    // Zheng and Federgruen's formula: min 648, max 4016
+	{Name: "fill-rate", Best: 177.88},       // in closed form: order up to 668
+	{Name: "three-retailers", Best: 47.214}, // a lower bound, which base stock reaches
+	{Name: "four-shops-bulk", Best: 62_100}, // at most: 1,000 times four-shops
+	{Name: "stores-3", Best: 1680},          // these three from Alvo, Russo, Kanoria and Lee
+	{Name: "stores-10", Best: 5720},
+	{Name: "stores-50", Best: 27_100},
+}
+
 // Reference returns the reference values of a sample network.
 func Reference(tb testing.TB, name string) Known {
 	tb.Helper()
-	for _, list := range [][]Known{Small, Large} {
+	for _, list := range [][]Known{Small, Large, Rules, Volumes} {
 		for _, known := range list {
 			if known.Name == name {
 				return known
