@@ -12,33 +12,52 @@ import (
 // An Analysis says where a policy spends its time in the long run, from a start
 // state. It is safe for concurrent use.
 type Analysis[S comparable, A any] struct {
-	view    view[S, A]
-	states  numbering[S]
+	view   view[S, A]
+	states numbering[S]
+	limits string
+	*distribution
+}
+
+// A distribution is the long-run share of time in each state, by number.
+type distribution struct {
 	shares  []float64
-	classes [][]int32
+	classes [][]int32 // the recurrent ones
+}
+
+// distribution returns that of the run's fixed policy.
+func (r *run[S, A]) distribution(ctx context.Context) (*distribution, error) {
+	r.space.forgetPartials()
+	shares, classes, err := r.space.graph.Limit(ctx, r.room())
+	return &distribution{shares, classes}, err
 }
 
 // Analyse finds the recurrent classes and the stationary distribution of a policy
 // from start. It takes a separable model whole. Its limits are TimeLimit,
 // MaxStates and MaxMemory, and with any error the analysis is nil.
+//
+// In an [mdp.Truncatable] model the policy may reach endlessly many states. It is
+// followed until it spends less than 1e-11 of its time beyond those that are held.
 func (s Solver[S, A]) Analyse(ctx context.Context, m mdp.Model[S, A], start S, policy mdp.Policy[S, A]) (*Analysis[S, A], error) {
 	var analysis *Analysis[S, A]
 	s.Checkpoint = mdp.Checkpoint{}
 	_, err := solve.Run(ctx, s.frame(), splitAs(m, nil), start, policy, func(ctx context.Context, task solve.Task[S, A]) (*mdp.Solution[S, A], error) {
 		task.Model = m
 		r := &run[S, A]{Solver: s, task: task, fixed: true}
-		if err := r.explore(ctx); err != nil {
-			return nil, err
+		d, err := r.followPolicy(ctx)
+		if d == nil && err == nil {
+			d, err = r.distribution(ctx)
 		}
-		r.space.forgetPartials()
-		shares, classes, err := r.space.graph.Limit(ctx, s.limits().bytes-r.space.bytes())
 		if err == nil {
-			analysis = &Analysis[S, A]{r.space.view, r.space.states, shares, classes}
+			analysis = &Analysis[S, A]{r.space.view, r.space.states, r.workingLimits, d}
 		}
 		return nil, err
 	})
 	return analysis, err
 }
+
+// Limits describes the working limits, as [mdp.Solution] does. It is empty if the
+// analysis holds every state that the policy can reach.
+func (a *Analysis[S, A]) Limits() string { return a.limits }
 
 // Probability returns the share of time spent in s in the long run. It is 0 for
 // a state that is transient or cannot be reached. With several recurrent

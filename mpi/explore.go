@@ -26,6 +26,10 @@ const (
 type explorer[S comparable, A any] struct {
 	*space[S, A]
 	limits limits
+
+	// horizon, if it is positive, is about how many states to expand.
+	horizon int
+
 	chunks [batchChunks]*chunk[S, A]
 	paces  []pace // by level
 
@@ -47,8 +51,8 @@ type pair[S comparable, A any] struct {
 
 // explore finds all that can be reached from start, and reports how many states
 // it has now and then.
-func explore[S comparable, A any](ctx context.Context, sp *space[S, A], start S, l limits, report func(states int)) error {
-	e := &explorer[S, A]{space: sp, limits: l}
+func (e *explorer[S, A]) explore(ctx context.Context, start S, report func(states int)) error {
+	sp, l := e.space, e.limits
 	if err := e.open(start); err != nil {
 		return err
 	}
@@ -60,11 +64,14 @@ func explore[S comparable, A any](ctx context.Context, sp *space[S, A], start S,
 		if sp.states.Len() > l.states {
 			return l.errStates()
 		}
+		if level == 0 && e.horizon > 0 && e.graph.States() >= e.horizon {
+			return e.closeFrontier(ctx)
+		}
 		if level < 0 || unchecked >= chunkEntries {
 			if err := e.measure(ctx); err != nil || level < 0 {
 				return err
 			}
-			if !scouted && sp.graph.Entries() > scoutAfter {
+			if !scouted && e.horizon == 0 && sp.graph.Entries() > scoutAfter {
 				if scouted = true; sp.tooMany(ctx, start, l) {
 					return l.errStates()
 				}
@@ -131,7 +138,7 @@ func (e *explorer[S, A]) measure(ctx context.Context) error {
 	case room < 0:
 		return e.limits.errMemory()
 	case e.graph.Nodes() > maxNodes:
-		return tooLarge("it has more than %d states and actions;", maxNodes)
+		return tooLarge("", "it has more than %d states and actions", maxNodes)
 	}
 	return ctx.Err()
 }

@@ -15,6 +15,7 @@ import (
 // The relative value of the first state is 0. Where gains differ between states,
 // only the values within one recurrent class can be compared.
 type Policy[S comparable, A any] struct {
+	model    mdp.Model[S, A] // the user's; the view's may be within working limits
 	view     view[S, A]
 	states   numbering[S]
 	picks    []int32 // the choice in each layer, state after state
@@ -24,20 +25,21 @@ type Policy[S comparable, A any] struct {
 
 var _ mdp.Tabular[int, int] = (*Policy[int, int])(nil)
 
-func newPolicy[S comparable, A any](sp *space[S, A], result *layered.Result, fallback mdp.Policy[S, A]) *Policy[S, A] {
-	p := &Policy[S, A]{sp.view, sp.states, sp.graph.Picks(result.Choices), *result, fallback}
+func newPolicy[S comparable, A any](m mdp.Model[S, A], sp *space[S, A], result *layered.Result, fallback mdp.Policy[S, A]) *Policy[S, A] {
+	p := &Policy[S, A]{m, sp.view, sp.states, sp.graph.Picks(result.Choices), *result, fallback}
 	p.result.Choices = nil
 	return p
 }
 
 // Action returns the action in s. In a state that was not explored it is that of
-// the initial policy, or else the first feasible one.
+// the initial policy, or else the first feasible one, or else, in a model that needs
+// working limits, the one that leads back within them.
 func (p *Policy[S, A]) Action(s S) A {
 	if entry, ok := p.Lookup(s); ok {
 		return entry.Action
 	}
 	if p.fallback == nil {
-		return solve.FirstAction(p.view.model).Action(s)
+		return solve.FirstAction(p.model).Action(s)
 	}
 	return p.fallback.Action(s)
 }

@@ -3,6 +3,7 @@ package mpi
 import (
 	"cmp"
 	"context"
+	"encoding/binary"
 	"errors"
 	"math"
 
@@ -18,55 +19,69 @@ type run[S comparable, A any] struct {
 	task  solve.Task[S, A]
 	fixed bool // the task's initial policy is the only one
 
-	space   *space[S, A]
 	file    *checkpoint.File[S, A]
-	earlier int // iterations before the checkpoint
+	resumed int // iterations before the checkpoint
+	taken   int // iterations since then, within narrower limits
+
+	// What is being solved: the model within the working limits of a level, if it
+	// needs any.
+	level         int
+	workingLimits string
+	space         *space[S, A]
+	tolerance     layered.Tolerance
 }
 
 func (r *run[S, A]) solve(ctx context.Context) (*mdp.Solution[S, A], error) {
-	file, resumed, err := checkpoint.Open("mpi", r.task)
+	file, work, err := checkpoint.Open("mpi", r.task)
 	if err != nil {
 		return nil, err
 	}
 	r.file = file
 	first := r.task.Initial
-	if resumed != nil {
-		first, r.earlier = resumed.Policy, resumed.Iterations
+	if work != nil {
+		// Going back a level shows again whether the gain still moves.
+		level, _ := binary.Uvarint(work.Notes)
+		first, r.resumed, r.level = work.Policy, work.Iterations, max(int(min(level, maxLevel))-1, 0)
 	}
-	result, err := r.search(ctx, first)
-	switch {
-	case result != nil:
-		solution := r.solution(result)
+	solution, err := r.widen(ctx, first)
+	if solution != nil {
 		return solution, errors.Join(err, r.save(solution))
-	case ctx.Err() == nil || !errors.Is(err, ctx.Err()):
+	}
+	if ctx.Err() == nil || !solve.Stopped(err) {
 		return nil, err
 	}
-	solution := solve.Unknown(first)
-	solution.Iterations, solution.KeptInitial = r.earlier, first != nil && resumed == nil
+	solution = solve.Unknown(first)
+	solution.Iterations = r.resumed
+	if r.space != nil && r.space.states != nil {
+		solution.States = r.space.states.Len()
+	}
 	if first == nil {
 		solution.Policy = solve.FirstAction(r.task.Model)
+	} else if work == nil {
+		solution.KeptInitial, solution.Reason = true, mdp.TooFewRounds
 	}
-	if resumed == nil {
+	if work == nil {
 		err = errors.Join(err, r.save(solution))
 	}
 	return solution, err
 }
 
-// explore finds the task's space.
-func (r *run[S, A]) explore(ctx context.Context) (err error) {
+// explore finds the space of m. With a positive horizon it follows the run's fixed
+// policy through only about so many states.
+func (r *run[S, A]) explore(ctx context.Context, m mdp.Model[S, A], horizon int) error {
 	if err := r.check(); err != nil {
 		return err
 	}
-	m, ok := r.task.Model.(mdp.Enumerable[S, A])
+	listed, ok := m.(mdp.Enumerable[S, A])
 	switch {
 	case !ok:
 		return errors.New("the model has no Transitions method, so it is not mdp.Enumerable; package sbmpi needs only Sample")
 	case r.fixed && r.task.Initial == nil:
 		return errors.New("the policy is nil")
 	case r.fixed:
-		r.space = newSpace(m, r.task.Initial)
+		r.space = newSpace(listed, r.task.Initial)
 	default:
-		r.space = newSpace(m, nil)
+		r.space = newSpace(listed, nil)
 	}
 	if r.space.adoptTable(r.task.Start) {
 		switch {
@@ -80,42 +95,54 @@ func (r *run[S, A]) explore(ctx context.Context) (err error) {
 	if r.MaxStates == 0 && r.space.tableStates() > 0 {
 		r.MaxStates = maxNodes
 	}
-	return explore(ctx, r.space, r.task.Start, r.limits(), func(states int) {
+	e := &explorer[S, A]{space: r.space, limits: r.limits(), horizon: horizon}
+	err := e.explore(ctx, r.task.Start, func(states int) {
 		r.task.Report(mdp.Progress{Phase: mdp.Exploring, States: states, Gain: math.NaN(), Lower: math.Inf(-1), Upper: math.Inf(1)})
 	})
+	if errors.Is(err, context.DeadlineExceeded) {
+		return explorationTimeout{r.space.states.Len()}
+	}
+	return err
 }
 
-// search explores and iterates, beginning from a policy that may be nil.
-func (r *run[S, A]) search(ctx context.Context, first mdp.Policy[S, A]) (*layered.Result, error) {
-	if err := r.explore(ctx); err != nil {
-		return nil, err
-	}
-	settings := layered.Settings{
-		Tolerance:     layered.Tolerance{Absolute: r.Tolerance},
-		MaxIterations: cmp.Or(r.MaxIterations, defaultMaxIterations),
-		Room:          r.limits().bytes - r.space.bytes(),
-		Report:        r.report,
-	}
-	if r.Tolerance == 0 {
-		settings.Tolerance = r.space.graph.DefaultTolerance()
+// room returns the memory that is left beside the space.
+func (r *run[S, A]) room() int64 { return r.limits().bytes - r.space.bytes() }
+
+// iterate solves the space, beginning from a policy that may be nil.
+func (r *run[S, A]) iterate(ctx context.Context, first mdp.Policy[S, A]) (*mdp.Solution[S, A], error) {
+	if r.tolerance = (layered.Tolerance{Absolute: r.Tolerance}); r.Tolerance == 0 {
+		r.tolerance = r.space.graph.DefaultTolerance()
 	}
 	if r.task.Parts > 1 {
 		// The margin is for the rounding of the parts' sum.
-		settings.Tolerance = settings.Tolerance.Times(0.99 / float64(r.task.Parts))
+		r.tolerance = r.tolerance.Times(0.99 / float64(r.task.Parts))
 	}
+	settings := layered.Settings{Tolerance: r.tolerance, MaxIterations: r.maxIterations() - r.taken, Report: r.report}
 	if first != nil && !r.fixed {
 		if err := r.space.begin(ctx, first, &settings); err != nil {
 			return nil, err
 		}
 	}
 	r.space.forgetPartials()
-	return layered.Solve(ctx, r.space.graph, settings)
+	settings.Room = r.room()
+	result, err := layered.Solve(ctx, r.space.graph, settings)
+	if errors.Is(err, layered.ErrIterations) {
+		err = solve.IterationLimit(r.maxIterations())
+	}
+	if result == nil {
+		return nil, err
+	}
+	solution := r.solution(result)
+	r.taken += result.Iterations
+	return solution, err
 }
+
+func (r *run[S, A]) maxIterations() int { return cmp.Or(r.MaxIterations, defaultMaxIterations) }
 
 func (r *run[S, A]) report(result *layered.Result) error {
 	gain := estimate(result, r.space.start)
 	r.task.Report(mdp.Progress{
-		Phase: mdp.Improving, Iteration: r.earlier + result.Iterations, States: r.space.graph.States(),
+		Phase: mdp.Improving, Iteration: r.resumed + r.taken + result.Iterations, States: r.space.graph.States(),
 		Gain: gain.Mean, Lower: gain.Lower, Upper: gain.Upper,
 	})
 	if !r.file.Due() {
@@ -125,15 +152,19 @@ func (r *run[S, A]) report(result *layered.Result) error {
 }
 
 func (r *run[S, A]) save(solution *mdp.Solution[S, A]) error {
-	return r.file.Write(checkpoint.Work[S, A]{Policy: solution.Policy, Iterations: solution.Iterations})
+	work := checkpoint.Work[S, A]{Policy: solution.Policy, Iterations: solution.Iterations}
+	if r.level > 0 {
+		work.Notes = binary.AppendUvarint(nil, uint64(r.level))
+	}
+	return r.file.Write(work)
 }
 
 func (r *run[S, A]) solution(result *layered.Result) *mdp.Solution[S, A] {
 	gain := estimate(result, r.space.start)
 	return &mdp.Solution[S, A]{
-		Policy: newPolicy(r.space, result, r.task.Initial),
-		Gain:   gain.Mean, Lower: gain.Lower, Upper: gain.Upper,
-		Iterations: r.earlier + result.Iterations, States: r.space.graph.States(),
+		Policy: newPolicy(r.task.Model, r.space, result, r.task.Initial),
+		Gain:   gain.Mean, Lower: gain.Lower, Upper: gain.Upper, Limits: r.workingLimits,
+		Iterations: r.resumed + r.taken + result.Iterations, States: r.space.graph.States(),
 	}
 }
 

@@ -5,6 +5,7 @@ import (
 
 	"github.com/longrun/longrun/internal/index"
 	"github.com/longrun/longrun/internal/layered"
+	"github.com/longrun/longrun/internal/traits"
 	"github.com/longrun/longrun/mdp"
 )
 
@@ -73,6 +74,9 @@ type space[S comparable, A any] struct {
 	states numbering[S]
 	start  int
 
+	// frontier is the number of states, the last ones, that lie past a horizon.
+	frontier int
+
 	// nodes names the nodes of the graph's levels: the states, then any partial
 	// results, then any post-decision states. A table has none.
 	nodes []*index.Index[S]
@@ -80,11 +84,10 @@ type space[S comparable, A any] struct {
 
 // newSpace returns a space without states.
 func newSpace[S comparable, A any](m mdp.Enumerable[S, A], fixed mdp.Policy[S, A]) *space[S, A] {
-	sp := &space[S, A]{view: view[S, A]{model: m, fixed: fixed}}
-	sp.timed, _ = m.(mdp.SemiMarkov[S, A])
-	sp.post, _ = m.(mdp.PostDecision[S, A])
-	if sp.timed == nil && fixed == nil {
-		sp.staged, _ = m.(mdp.Staged[S, A])
+	has := traits.Of(mdp.Model[S, A](m))
+	sp := &space[S, A]{view: view[S, A]{model: m, timed: has.SemiMarkov, post: has.PostDecision, fixed: fixed}}
+	if fixed == nil {
+		sp.staged = has.Staged
 	}
 	return sp
 }

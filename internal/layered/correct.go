@@ -19,7 +19,7 @@ func (s *search) correct(ctx context.Context) error {
 	}
 	// Far from the end the policy will change again, and a rough value will do.
 	before := s.span.width()
-	target := max(s.Tolerance.at(s.span.size())/4, before/100)
+	target := max(s.Tolerance.At(s.span.size())/4, before/100)
 	after, err := e.sweep(ctx, s.rates, s.span, s.shortest, target, 2*s.graph.Entries())
 	if err != nil {
 		return err
@@ -35,7 +35,7 @@ func (s *search) correct(ctx context.Context) error {
 // rounding would show in the rates, and so mislead the next improvement, it
 // solves for the rounding too.
 func (s *search) refine(ctx context.Context) error {
-	e, tolerance := &s.evaluator, s.Tolerance.at(s.gain())
+	e, tolerance := &s.evaluator, s.Tolerance.At(s.gain())
 	var aim []float64 // the rates that the corrections so far should have left
 	for try := 0; ; try++ {
 		rough := try < 4 && e.direct != nil && Roundoff*spanOf(e.correction).size() > tolerance*s.shortest
@@ -95,7 +95,7 @@ func (s *search) mend(ctx context.Context) (bool, error) {
 		}
 		gains = gains.join(span{gain, gain})
 	}
-	if gains.width() <= s.Tolerance.at(s.span.size()) {
+	if gains.width() <= s.Tolerance.At(s.span.size()) {
 		return false, nil
 	}
 	if ok, err := s.link(ctx); !ok {

@@ -33,7 +33,7 @@ func (s *search) hedge(ctx context.Context) error {
 			best, bounds.high = class, upper
 		}
 	}
-	if best == nil || !(bounds.width() <= s.Tolerance.at(s.gain())) {
+	if best == nil || !(bounds.width() <= s.Tolerance.At(s.gain())) {
 		return nil
 	}
 	if ok, err := s.link(ctx); !ok {

@@ -82,7 +82,7 @@ func (m *multichain) run(ctx context.Context, tolerance Tolerance) (converged bo
 	if math.IsInf(all.size(), 0) {
 		return false, ErrPrecision
 	}
-	width := tolerance.at(all.size())
+	width := tolerance.At(all.size())
 	if converged, err = q.solve(ctx, m, width); err != nil {
 		return false, err
 	}

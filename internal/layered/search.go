@@ -107,7 +107,7 @@ func (s *search) review(ctx context.Context) error {
 		return ErrPrecision
 	case s.evaluator.failures >= mostFailures:
 		return errStalled
-	case s.tails == nil && width <= 64*s.slack && 4*s.slack > s.Tolerance.at(s.span.size()):
+	case s.tails == nil && width <= 64*s.slack && 4*s.slack > s.Tolerance.At(s.span.size()):
 		s.sharpen()
 		return nil
 	case s.tails != nil && width <= s.slack:

@@ -14,7 +14,8 @@ import (
 // their size if that is more.
 type Tolerance struct{ Absolute, Relative float64 }
 
-func (t Tolerance) at(size float64) float64 { return max(t.Absolute, t.Relative*size) }
+// At returns the width for bounds of a size.
+func (t Tolerance) At(size float64) float64 { return max(t.Absolute, t.Relative*size) }
 
 // Times returns a multiple of t.
 func (t Tolerance) Times(x float64) Tolerance { return Tolerance{x * t.Absolute, x * t.Relative} }
@@ -143,7 +144,7 @@ func (s *search) keep() (converged bool) {
 	if math.IsNaN(bounds.width()) || math.IsInf(bounds.width(), 0) {
 		bounds = span{math.Inf(-1), math.Inf(1)}
 	} else {
-		converged = bounds.width() <= s.Tolerance.at(bounds.size())
+		converged = bounds.width() <= s.Tolerance.At(bounds.size())
 	}
 	if s.best == nil {
 		s.best = &Result{Choices: s.graph.newChoices(), Values: make([]float64, len(s.rates)), bounds: []span{bounds}}
