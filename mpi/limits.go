@@ -28,7 +28,9 @@ func (l limits) errStates() error {
 	return tooLarge("MaxStates", "exploring found more than %d states, and they may be endless", l.states)
 }
 
-func (l limits) errMemory() error { return tooLarge("MaxMemory", "it needs more than %d bytes", l.bytes) }
+func (l limits) errMemory() error {
+	return tooLarge("MaxMemory", "it needs more than %d bytes", l.bytes)
+}
 
 func (l limits) errRow(what string) error {
 	if l.row() < sparse.MaxRow {

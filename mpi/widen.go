@@ -56,7 +56,7 @@ func (r *run[S, A]) widen(ctx context.Context, first mdp.Policy[S, A]) (*mdp.Sol
 			last.Iterations = r.resumed + r.taken
 			return last, errUnsettled(last, solve.Timed(context.WithoutCancel(ctx), err))
 		case last != nil && math.Abs(solution.Gain-last.Gain) <= 2*r.tolerance.At(math.Abs(solution.Gain)):
-			// The two gains are each within half the tolerance of the truth.
+			// The error in the two gains may take up one of those tolerances.
 			return solution, nil
 		case r.taken >= r.maxIterations():
 			return solution, errUnsettled(solution, solve.IterationLimit(r.maxIterations()))
