@@ -1,6 +1,7 @@
 // Table solves a model from a file: a transition list in CSV, PRISM's explicit
-// files or Storm's DRN. It prints the best long-run average, with certified
-// bounds, and the policy. docs/formats.md describes the formats.
+// files or Storm's DRN. It prints the best long-run average, or with -discount the
+// best discounted values, with certified bounds and the policy. docs/formats.md
+// describes the formats.
 //
 // Usage:
 //
@@ -22,6 +23,7 @@ import (
 	"os"
 	"os/signal"
 	"path/filepath"
+	"strconv"
 	"strings"
 
 	"github.com/longrun/longrun/mdp/table"
@@ -42,8 +44,9 @@ func main() {
 
 func run(ctx context.Context, args []string, stdout, stderr io.Writer) error {
 	var (
-		options table.Options
-		solver  mpi.Solver[int, int]
+		options  table.Options
+		solver   mpi.Solver[int, int]
+		discount *float64
 	)
 	flags := flag.NewFlagSet("table", flag.ContinueOnError)
 	flags.SetOutput(stderr)
@@ -52,7 +55,15 @@ func run(ctx context.Context, args []string, stdout, stderr io.Writer) error {
 	flags.StringVar(&options.Reward, "reward", "", "the `name` of the column or reward structure to use")
 	flags.StringVar(&options.Label, "label", "", "count the share of time in states with this `label` instead")
 	flags.BoolVar(&options.Rates, "rates", false, "a PRISM chain without a heading runs in continuous time")
-	flags.Float64Var(&solver.Tolerance, "tolerance", 0, "the greatest `gap` between the bounds (default 1e-6)")
+	flags.StringVar(&options.Start, "start", "", "the `state` to start in, by name or number (default: the file's)")
+	flags.Func("discount", "discount each step or unit of time by this `factor`, such as 0.9 (default: the long-run average)", func(text string) error {
+		factor, err := strconv.ParseFloat(text, 64)
+		if discount = &factor; err != nil || !(factor >= 0 && factor < 1) {
+			return errors.New("it must be a number that is at least 0 and less than 1")
+		}
+		return nil
+	})
+	flags.Float64Var(&solver.Tolerance, "tolerance", 0, "the greatest `gap` between the bounds (default 1e-6, divided by 1 - the discount factor)")
 	flags.DurationVar(&solver.TimeLimit, "time", 0, "the solver's time limit (default none)")
 	rows := flags.Int("rows", 20, "the `number` of states to print")
 	asJSON := flags.Bool("json", false, "print the result, with every state, as JSON")
@@ -67,6 +78,8 @@ func run(ctx context.Context, args []string, stdout, stderr io.Writer) error {
 	switch {
 	case *maximise && *minimise:
 		return errors.New("give -max or -min, not both")
+	case discount != nil && *convert != "":
+		return errors.New("give -discount or -convert, not both: no format holds a discount factor")
 	case *maximise:
 		options.Goal = table.Maximise
 	case *minimise:
@@ -77,18 +90,21 @@ func run(ctx context.Context, args []string, stdout, stderr io.Writer) error {
 	if err != nil {
 		return err
 	}
+	warn := func(warnings []string) []string {
+		for _, warning := range warnings {
+			fmt.Fprintln(stderr, "warning:", warning)
+		}
+		return warnings
+	}
+	warnings := warn(fileWarnings(model, discount))
 	if *convert != "" {
 		return model.WriteFile(*convert)
 	}
-	if isFree(model) {
-		fmt.Fprintln(stderr, "warning: every cost and reward is 0, so all policies are alike")
-	}
-	// A solver that is stopped returns its best so far along with the error.
-	solution, err := solver.Solve(ctx, model, model.Start(), nil)
-	if solution == nil {
+	r, err := solve(ctx, solver, model, discount, options.Label)
+	if r == nil {
 		return err
 	}
-	r := newResult(model, solution, options.Label)
+	r.Warnings = append(warnings, warn(resultWarnings(model, r))...)
 	if *asJSON {
 		return cmp.Or(r.writeJSON(stdout), err)
 	}
@@ -109,7 +125,8 @@ func read(names []string, options table.Options) (*table.Model, error) {
 	}
 	const rule = "several files must be a .tra and at most one each of .srew, .trew, .lab and .sta"
 	for _, name := range names {
-		place := places[strings.ToLower(filepath.Ext(name))]
+		uncompressed := strings.TrimSuffix(strings.TrimSuffix(strings.ToLower(name), ".gz"), ".bz2")
+		place := places[filepath.Ext(uncompressed)]
 		if place == nil || *place != nil {
 			return nil, fmt.Errorf("%s: %s", name, rule)
 		}
@@ -124,15 +141,4 @@ func read(names []string, options table.Options) (*table.Model, error) {
 		return nil, errors.New(rule)
 	}
 	return table.ReadPRISM(files, options)
-}
-
-func isFree(m *table.Model) bool {
-	for s := range m.States() {
-		for a := range m.Actions(s) {
-			if m.Cost(s, a) != 0 {
-				return false
-			}
-		}
-	}
-	return true
 }

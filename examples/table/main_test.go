@@ -1,6 +1,7 @@
 package main
 
 import (
+	"bytes"
 	"context"
 	"encoding/json"
 	"errors"
@@ -25,19 +26,36 @@ func output(t *testing.T, args ...string) string {
 
 func solved(t *testing.T, args ...string) (r result) {
 	t.Helper()
-	if err := json.Unmarshal([]byte(output(t, append(args, "-json")...)), &r); err != nil {
+	var out bytes.Buffer
+	if err := run(t.Context(), append(args, "-json"), &out, io.Discard); err != nil {
+		t.Fatal(err)
+	}
+	if err := json.Unmarshal(out.Bytes(), &r); err != nil {
 		t.Fatal(err)
 	}
 	return r
 }
 
-func TestDefaultIsTheMaintenanceProblem(t *testing.T) {
-	text := strings.Join(strings.Fields(output(t)), " ")
-	for _, want := range []string{"least average cost per unit of time from state new is 0.43379.", "worn run", "poor repair"} {
-		if !strings.Contains(text, want) {
-			t.Errorf("the output lacks %q: %s", want, text)
+func csvFile(t *testing.T, text string) string {
+	t.Helper()
+	name := filepath.Join(t.TempDir(), "model.csv")
+	if err := os.WriteFile(name, []byte(text), 0o666); err != nil {
+		t.Fatal(err)
+	}
+	return name
+}
+
+func expectText(t *testing.T, text string, phrases ...string) {
+	t.Helper()
+	for _, want := range phrases {
+		if !strings.Contains(strings.Join(strings.Fields(text), " "), want) {
+			t.Errorf("the output lacks %q:\n%s", want, text)
 		}
 	}
+}
+
+func TestDefaultIsTheMaintenanceProblem(t *testing.T) {
+	expectText(t, output(t), "least average cost per unit of time from state new is 0.43379.", "worn run", "poor repair")
 }
 
 func TestEveryFormatGivesTheSameGain(t *testing.T) {
@@ -51,10 +69,7 @@ func TestEveryFormatGivesTheSameGain(t *testing.T) {
 }
 
 func TestRewardsAreReportedAsRewards(t *testing.T) {
-	name := filepath.Join(t.TempDir(), "choice.csv")
-	if err := os.WriteFile(name, []byte("state,action,next,probability,reward\na,low,a,1,2\na,high,a,1,5\n"), 0o666); err != nil {
-		t.Fatal(err)
-	}
+	name := csvFile(t, "state,action,next,probability,reward\na,low,a,1,2\na,high,a,1,5\n")
 	for _, c := range []struct {
 		args   []string
 		action string
@@ -71,6 +86,7 @@ func TestMistakesAreErrors(t *testing.T) {
 	for args, want := range map[string]string{
 		"-max -min": "not both", "absent.csv": "absent.csv", "model.xlsx": ".csv, .drn or .tra",
 		"a.csv b.csv": "several files", "-convert out.txt": ".csv, .drn or .tra", "-label up": "neither labels",
+		"-discount 1": "less than 1", "-discount NaN": "less than 1", "-discount 0.5 -convert x.csv": "not both", "-start god": `did you mean "good"`,
 	} {
 		if err := run(t.Context(), strings.Fields(args), io.Discard, io.Discard); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("%s: got %v, want %q", args, err, want)

@@ -204,7 +204,9 @@ func (b *Builder) Model() (*Model, error) {
 		}
 		order = order[len(rows):]
 	}
-	return &Model{graph: g, rewards: b.Rewards, actions: d.actions, names: d.names}, nil
+	m := &Model{graph: g, rewards: b.Rewards, actions: d.actions, names: d.names}
+	m.inPlace = layered.Store(m, g)
+	return m, nil
 }
 
 // rowsOf returns the rows of state s, with which the sorted rows begin.

@@ -21,6 +21,7 @@ type Model struct {
 	// graph has a state's choices in the order of their actions.
 	graph   *layered.Graph
 	rewards bool
+	inPlace
 
 	// By row of the graph's transitions. Names may end early.
 	actions []int32
@@ -34,14 +35,8 @@ var (
 	_ mdp.SemiMarkov[int, int] = (*Model)(nil)
 )
 
-func init() {
-	layered.OfTable = func(model any) *layered.Graph {
-		if m, ok := model.(*Model); ok && m != nil {
-			return m.graph
-		}
-		return nil
-	}
-}
+// inPlace lets the exact solver work on the graph without copying it.
+type inPlace = layered.Stored
 
 // States returns the number of states. They count from 0.
 func (m *Model) States() int {
