@@ -13,11 +13,13 @@ import (
 // but does not change it: if A holds a slice, yield a new one for each action.
 type Model[S comparable, A any] interface {
 	// Actions yields the feasible actions in s, at least one, always in the
-	// same order. It should be lazy: there may be billions.
+	// same order. It should be lazy: there may be billions. See [Unlisted] for
+	// actions that cannot be listed.
 	Actions(s S) iter.Seq[A]
 
 	// Cost returns the expected cost from taking a in s until the next
-	// decision. It must be finite, and may be negative.
+	// decision. It must be finite, and may be negative. See [Realised] for costs
+	// whose expectation is hard to write.
 	Cost(s S, a A) float64
 
 	// Sample draws the next state, using no randomness but rng. Comparisons
@@ -55,6 +57,30 @@ type Neighbourhood[S comparable, A any] interface {
 	// action a, always in the same order. Repeated moves should be able to
 	// reach any action, and a few long jumps help a search out of local optima.
 	Neighbours(s S, a A) iter.Seq[A]
+}
+
+// An Unlisted model has actions that cannot be listed, such as real numbers. Its
+// Actions yields only one or a few feasible ones, from which a search through
+// Neighbours can start. Neighbours should offer steps of several lengths, down to
+// the finest that matters. The exact solver cannot take such a model.
+type Unlisted[S comparable, A any] interface {
+	Neighbourhood[S, A]
+
+	// Feasible reports whether a may be taken in s.
+	Feasible(s S, a A) bool
+}
+
+// A Realised model gives the cost that a step really incurred, where its
+// expectation is hard to write. Its Cost is then only the part that is known when
+// the decision is made, and may be 0. Simulation, the tuner and the fitted solver
+// count both parts. The exact solver cannot take such a model.
+type Realised[S comparable, A any] interface {
+	Model[S, A]
+
+	// SampleCost draws the same next state as Sample, and returns the finite cost
+	// that the step incurred besides Cost. If the model is a [PostDecision], that
+	// cost may depend on s and a only through the result of After.
+	SampleCost(s S, a A, rng *rand.Rand) (next S, cost float64)
 }
 
 // A PostDecision model can name the moment when everything is decided and

@@ -2,7 +2,9 @@ package mdp
 
 import (
 	"context"
+	"fmt"
 	"iter"
+	"math"
 	"math/rand/v2"
 
 	"github.com/longrun/longrun/internal/random"
@@ -12,7 +14,7 @@ import (
 type Step[S comparable, A any] struct {
 	State    S
 	Action   A
-	Cost     float64
+	Cost     float64 // with what the step incurred, if the model is Realised
 	Duration float64 // 1 unless the model is semi-Markov
 }
 
@@ -20,6 +22,7 @@ type Step[S comparable, A any] struct {
 // ends it. Runs on one seed share their random numbers step by step.
 func Trajectory[S comparable, A any](m Model[S, A], start S, p Policy[S, A], seed uint64) iter.Seq[Step[S, A]] {
 	timed, _ := m.(SemiMarkov[S, A])
+	realised, _ := m.(Realised[S, A])
 	return func(yield func(Step[S, A]) bool) {
 		stream := random.NewStream(seed)
 		for s, n := start, uint64(0); ; n++ {
@@ -28,10 +31,17 @@ func Trajectory[S comparable, A any](m Model[S, A], start S, p Policy[S, A], see
 			if timed != nil {
 				step.Duration = timed.Duration(s, a)
 			}
+			if realised != nil {
+				var incurred float64
+				s, incurred = realised.SampleCost(s, a, stream.At(n))
+				step.Cost += incurred
+			}
 			if !yield(step) {
 				return
 			}
-			s = m.Sample(s, a, stream.At(n))
+			if realised == nil {
+				s = m.Sample(s, a, stream.At(n))
+			}
 		}
 	}
 }
@@ -66,13 +76,23 @@ func NewRun[S comparable, A any](m Model[S, A], start S, p Policy[S, A], seed ui
 		return r
 	}
 	timed, _ := m.(SemiMarkov[S, A])
+	realised, _ := m.(Realised[S, A])
 	s := start
 	r.step = func(rng *rand.Rand) (cost, duration float64, err error) {
 		a := p.Action(s)
-		if cost, duration, err = costAndDuration(m, timed, s, a); err == nil {
-			s = m.Sample(s, a, rng)
+		if cost, duration, err = costAndDuration(m, timed, s, a); err != nil {
+			return 0, 0, err
 		}
-		return cost, duration, err
+		if realised == nil {
+			s = m.Sample(s, a, rng)
+			return cost, duration, nil
+		}
+		next, incurred := realised.SampleCost(s, a, rng)
+		if !(math.Abs(incurred) <= math.MaxFloat64) {
+			return 0, 0, &ModelError{DescribeState(m, s), DescribeAction(m, a), fmt.Sprintf("the sampled cost is %v; it must be finite", incurred)}
+		}
+		s = next
+		return cost + incurred, duration, nil
 	}
 	return r
 }

@@ -14,6 +14,8 @@ type Traits[S comparable, A any] struct {
 	Enumerable    mdp.Enumerable[S, A]
 	SemiMarkov    mdp.SemiMarkov[S, A]
 	Neighbourhood mdp.Neighbourhood[S, A]
+	Unlisted      mdp.Unlisted[S, A]
+	Realised      mdp.Realised[S, A]
 	PostDecision  mdp.PostDecision[S, A]
 	Staged        mdp.Staged[S, A]
 	Featured      mdp.Featured[S, A]
@@ -35,6 +37,8 @@ func Of[S comparable, A any](m mdp.Model[S, A]) Traits[S, A] {
 	t.Enumerable, _ = m.(mdp.Enumerable[S, A])
 	t.SemiMarkov, _ = m.(mdp.SemiMarkov[S, A])
 	t.Neighbourhood, _ = m.(mdp.Neighbourhood[S, A])
+	t.Unlisted, _ = m.(mdp.Unlisted[S, A])
+	t.Realised, _ = m.(mdp.Realised[S, A])
 	t.PostDecision, _ = m.(mdp.PostDecision[S, A])
 	t.Staged, _ = m.(mdp.Staged[S, A])
 	t.Featured, _ = m.(mdp.Featured[S, A])

@@ -44,10 +44,18 @@ func sameAction[A any](a, b A) bool {
 // feasible reports whether a is feasible in s, as far as s's listing can tell.
 func (c *checker[S, A]) feasible(s S, a A, l listing[A]) bool {
 	c.left -= 1 + len(l.actions)/32
-	if !l.complete {
-		return math.Abs(c.model.Cost(s, a)) <= math.MaxFloat64
+	if feasible, known := feasibleIn(c.model, s, a, l); known {
+		return feasible
 	}
-	return slices.ContainsFunc(l.actions, func(b A) bool { return sameAction(a, b) })
+	return math.Abs(c.model.Cost(s, a)) <= math.MaxFloat64
+}
+
+// feasibleIn reports whether a is feasible in s, if m or s's listing in m can tell.
+func feasibleIn[S comparable, A any](m mdp.Model[S, A], s S, a A, l listing[A]) (feasible, known bool) {
+	if unlisted, ok := m.(mdp.Unlisted[S, A]); ok {
+		return unlisted.Feasible(s, a), true
+	}
+	return l.complete && slices.ContainsFunc(l.actions, func(b A) bool { return sameAction(a, b) }), l.complete
 }
 
 // steady lists the actions that a method yields, and checks that it yields the
@@ -84,8 +92,12 @@ func (c *checker[S, A]) actionsAndCosts(s S) {
 		c.report("no action is feasible", valid.NoAction(c.model, s))
 	}
 	timed, _ := c.model.(mdp.SemiMarkov[S, A])
+	unlisted, _ := c.model.(mdp.Unlisted[S, A])
 	for _, a := range l.actions {
 		c.left--
+		if unlisted != nil && !unlisted.Feasible(s, a) {
+			c.failf(s, a, "Actions yields this action, which Feasible refuses")
+		}
 		before, cost := snapshot(a), c.model.Cost(s, a)
 		if c.report("cost is not finite", valid.Cost(c.model, s, a, cost)) {
 			if again := c.model.Cost(s, a); again != cost {
@@ -114,7 +126,7 @@ func (c *checker[S, A]) pick(s S, rng *rand.Rand) (a A, ok bool) {
 		return a, false
 	}
 	a = l.actions[rng.IntN(len(l.actions))]
-	if m, ok := c.model.(mdp.Neighbourhood[S, A]); ok && !l.complete {
+	if m, ok := c.model.(mdp.Neighbourhood[S, A]); ok && (!l.complete || is[mdp.Unlisted[S, A]](m)) {
 		for range 4 {
 			if near := c.list(m.Neighbours(s, a)).actions; near != nil {
 				if b := near[rng.IntN(len(near))]; c.feasible(s, b, l) {
@@ -136,6 +148,10 @@ func (c *checker[S, A]) neighbourhood() func(S) {
 		if l.actions == nil {
 			return
 		}
+		advice := ""
+		if _, unlisted := m.(mdp.Unlisted[S, A]); l.complete && !unlisted && len(l.actions) == 1 {
+			advice = "; if Actions cannot list every action, add the Feasible method of mdp.Unlisted"
+		}
 		a, _ := c.pick(s, c.rng)
 		for _, a := range []A{a, l.actions[0], l.actions[len(l.actions)-1]} {
 			before := snapshot(a)
@@ -146,7 +162,7 @@ func (c *checker[S, A]) neighbourhood() func(S) {
 			}
 			for _, b := range near.actions {
 				if !c.feasible(s, b, l) {
-					c.failf(s, a, "neighbour %s is not feasible", mdp.DescribeAction(m, b))
+					c.failf(s, a, "neighbour %s is not feasible"+advice, mdp.DescribeAction(m, b))
 				}
 			}
 		}

@@ -87,8 +87,10 @@ func (m bins) Outcomes(after levels) iter.Seq2[levels, float64] {
 func (m bins) lose(s levels, p float64) iter.Seq2[levels, float64] {
 	return func(yield func(levels, float64) bool) {
 		for lost, q := range []float64{(1 - p) * (1 - p), p * (1 - p), p * (1 - p), p * p} {
-			if m.has("coupled chance") {
+			if m.has("correlated") { // which is no fault
 				q = []float64{1 - p, 0, 0, p}[lost]
+			} else if m.has("coupled chance") {
+				q = []float64{1 - 2*p, 0, p, p}[lost]
 			}
 			if !yield(levels{max(s[0]-lost&1, 0), max(s[1]-lost>>1, 0)}, q) {
 				return

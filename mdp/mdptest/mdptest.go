@@ -14,14 +14,20 @@
 //     from them.
 //   - [mdp.SemiMarkov]: durations are positive and finite.
 //   - [mdp.Neighbourhood]: neighbours are feasible.
+//   - [mdp.Unlisted]: Feasible accepts the actions, neighbours and policies' choices.
+//   - [mdp.Realised]: SampleCost draws as Sample does, at a finite cost.
 //   - [mdp.PostDecision]: pairs with one post-decision state have one future.
 //   - [mdp.Staged]: the stages give just the feasible actions, with their costs,
 //     post-decision states and transitions.
 //   - [mdp.Featured]: features are finite, and always as many.
 //   - [mdp.Editable]: a move leads to a feasible action, changes only the terms that
 //     it touches, agrees with a Reset to its result, and can be undone.
-//   - [mdp.Separable]: joining undoes splitting, costs add and probabilities
-//     multiply. Each part is then checked as a model of its own.
+//   - [mdp.Strider]: a stride does what as many single ones do, and can be undone.
+//   - [mdp.Truncatable]: actions within the limits, and Recover's, are feasible.
+//   - [mdp.Constrained]: targets are in range, and a priced model's cost is the
+//     model's plus the priced shortfalls.
+//   - [mdp.Separable]: joining undoes splitting, costs add, and each part moves within
+//     the whole as on its own. Each part is then checked as a model of its own.
 //   - [mdp.InPlace]: the stepper's costs are those of the basic methods.
 //   - [mdp.Coded]: parsing undoes appending.
 //   - A method with an optional interface's name but another signature or
@@ -108,6 +114,10 @@ func check[S comparable, A any](ctx context.Context, m mdp.Model[S, A], start S,
 		{10, c.staged()},
 		{1, c.featured()},
 		{3, c.editable()},
+		{3, c.strider()},
+		{1, c.realised()},
+		{3, c.truncatable()},
+		{3, c.constrained()},
 		{5, c.separable()},
 		{3, c.inPlace()},
 		{2, c.coded()},

@@ -28,6 +28,7 @@ func TestSoundModelsPass(t *testing.T) {
 		settings := mdptest.Settings{Budget: small.Budget, Seed: seed}
 		if err := errors.Join(
 			mdptest.Check(t.Context(), newBins(), levels{}, settings),
+			mdptest.Check(t.Context(), newBins("correlated"), levels{}, settings),
 			mdptest.Check(t.Context(), sampledBins{newBins(), newBins()}, levels{}, settings),
 			mdptest.Check(t.Context(), testbed.ServiceRate{Capacity: 50}, 0, settings),
 			mdptest.Check(t.Context(), testbed.CrissCross{Arrival: 0.9, Buffer: 1 << 30}, [3]int{}, settings),
@@ -58,7 +59,7 @@ func TestEachFaultIsFound(t *testing.T) {
 		"keeps picks":    "Compose keeps its picks",
 		"join":           "SplitState and then JoinState give",
 		"coupled cost":   "the parts' costs add up to",
-		"coupled chance": "the parts' multiply to",
+		"coupled chance": "within the whole, and",
 		"part":           "part 2 of 2: state",
 		"stepper":        "the Stepper gives cost",
 		"parse":          "its Parse turns",

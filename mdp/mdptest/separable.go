@@ -5,7 +5,6 @@ import (
 	"math"
 	"slices"
 
-	"github.com/longrun/longrun/internal/valid"
 	"github.com/longrun/longrun/mdp"
 )
 
@@ -84,7 +83,7 @@ func (c *checker[S, A]) separable() func(S) {
 		others := slices.Clone(actions)
 		for k, part := range parts {
 			l := c.list(part.Actions(states[k]))
-			if l.complete && !c.feasible(states[k], actions[k], l) {
+			if feasible, known := feasibleIn(part, states[k], actions[k], l); known && !feasible {
 				c.failf(s, a, "its share %s is not feasible in part %d", mdp.DescribeAction(part, actions[k]), k+1)
 				return
 			}
@@ -97,32 +96,33 @@ func (c *checker[S, A]) separable() func(S) {
 		if b := m.JoinAction(others); !c.feasible(s, b, c.list(m.Actions(s))) {
 			c.failf(s, b, "this action joins feasible actions of the parts, but is not feasible")
 		}
-		c.independent(m, parts, s, a)
+		c.marginals(m, parts, s, a)
 	}
 }
 
-// independent checks that the whole moves as the parts do, each on its own.
-func (c *checker[S, A]) independent(m mdp.Separable[S, A], parts []mdp.Model[S, A], s S, a A) {
+// marginals checks that each part moves within the whole as it does on its own. The
+// parts' draws may be correlated.
+func (c *checker[S, A]) marginals(m mdp.Separable[S, A], parts []mdp.Model[S, A], s S, a A) {
 	states, actions := m.SplitState(s), m.SplitAction(a)
 	if whole, ok := m.(mdp.Enumerable[S, A]); ok {
-		var shares []map[S]float64
+		var shares []row[S]
 		for k, part := range parts {
 			if listed, ok := part.(mdp.Enumerable[S, A]); !ok {
 				c.failModelf("the model is Enumerable, but part %d is not", k+1)
 			} else if r := c.row(listed.Transitions(states[k], actions[k])); r.complete {
-				shares = append(shares, r.merged())
+				shares = append(shares, r)
 			}
 		}
 		if r := c.row(whole.Transitions(s, a)); r.complete && len(shares) == len(parts) {
-			p := r.merged()
+			within := make([]row[S], len(parts))
 			for _, o := range r.outcomes {
-				product := 1.0
 				for k, next := range m.SplitState(o.state) {
-					product *= shares[k][next]
+					within[k] = row[S]{append(within[k].outcomes, outcome[S]{next, o.weight}), true}
 				}
-				if math.Abs(product-p[o.state]) > 2*valid.RowTolerance {
-					c.failf(s, a, "state %s has probability %.10g, but the parts' multiply to %.10g", c.describe(o.state), p[o.state], product)
-					break
+			}
+			for k, part := range parts {
+				if next, p, q, found := differ(within[k], shares[k]); found {
+					c.failf(s, a, "part %d goes to state %s with probability %.10g within the whole, and %.10g on its own", k+1, mdp.DescribeState(part, next), p, q)
 				}
 			}
 			return
