@@ -26,7 +26,8 @@ type Distribution struct {
 	fromLaw bool   // the formula, not the list of values, identifies it
 	cut     bool   // the family has no largest value
 
-	history []int // the samples, in their order
+	history []int         // the samples, in their order
+	sales   *SalesHistory // where they were read, if from a file
 }
 
 func badDistribution(format string, args ...any) Distribution {

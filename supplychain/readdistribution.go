@@ -10,7 +10,7 @@ import (
 )
 
 // historyKeys say how to read a sales history.
-var historyKeys = []string{"column", "period", "where"}
+var historyKeys = []string{"column", "period", "where", "per", "dates", "sheet"}
 
 // distributionKinds lists the keys that name a kind of distribution, each with
 // the keys that it allows.
@@ -152,6 +152,9 @@ func (d *fileDecoder) historyReaders(name *string, query *SalesQuery) map[string
 		"history": d.text(name),
 		"column":  d.text(&query.Column),
 		"period":  d.text(&query.Period),
+		"per":     d.text(&query.Per),
+		"dates":   d.text(&query.Dates),
+		"sheet":   d.text(&query.Sheet),
 		"where": func(at fieldPath, n *yaml.Node) {
 			query.Where = map[string]string{}
 			d.entries(at, n, "headings with values, as in {shop: north}", func(heading, value *yaml.Node) {
@@ -165,11 +168,10 @@ func (d *fileDecoder) historyReaders(name *string, query *SalesQuery) map[string
 
 // history reads a sales history. If phased, it spreads it over the cycle.
 func (d *fileDecoder) history(name string, query SalesQuery, phased bool) Distribution {
-	result := d.histories.distribution(name, query)
-	if phased && result.err == nil {
-		return phasedHistory(result.history, d.cycle, 0)
+	if phased {
+		return d.histories.distribution(name, query, d.cycle)
 	}
-	return result
+	return d.histories.distribution(name, query, 0)
 }
 
 // distributionKind returns the kind that the given keys describe, or reports

@@ -3,12 +3,12 @@ package supplychain_test
 import (
 	"os"
 	"path/filepath"
-	"reflect"
 	"slices"
 	"strings"
 	"testing"
 	"testing/fstest"
 
+	"github.com/longrun/longrun/internal/testbed"
 	sc "github.com/longrun/longrun/supplychain"
 )
 
@@ -90,7 +90,7 @@ func TestNetworkTakesDemandFromAHistory(t *testing.T) {
 	}
 	check := func(got sc.Network, err error) {
 		t.Helper()
-		if err != nil || !reflect.DeepEqual(got, cleanNetwork()) {
+		if err != nil || testbed.Build(t, got).Fingerprint() != testbed.Build(t, cleanNetwork()).Fingerprint() {
 			t.Errorf("got %+v, %v", got, err)
 		}
 	}
@@ -105,16 +105,19 @@ func TestNetworkTakesDemandFromAHistory(t *testing.T) {
 
 func FuzzReadSales(f *testing.F) {
 	for _, text := range savedHistories {
-		f.Add(text, "", "", "")
+		f.Add(text, "", "", "", "")
 	}
-	f.Add(tillRoll, "pieces", "week", "Köln")
-	f.Fuzz(func(t *testing.T, text, column, period, shop string) {
-		q := sc.SalesQuery{Column: column, Period: period}
+	f.Add(tillRoll, "pieces", "week", "", "Köln")
+	for _, c := range exportedSales {
+		f.Add(salesText(f, c.file), c.query.Column, c.query.Period, c.query.Per, "")
+	}
+	f.Fuzz(func(t *testing.T, text, column, period, per, shop string) {
+		q := sc.SalesQuery{Column: column, Period: period, Per: per}
 		if shop != "" {
 			q.Where = map[string]string{"shop": shop}
 		}
 		sales, err := sc.ReadSales(strings.NewReader(text), q)
-		if err == nil && (len(sales) == 0 || len(sales) > len(text) || slices.Min(sales) < 0 || slices.Max(sales) > sc.MaxUnits) {
+		if err == nil && (len(sales) == 0 || slices.Min(sales) < 0 || slices.Max(sales) > sc.MaxQuantity) {
 			t.Fatalf("got %v", sales)
 		}
 	})

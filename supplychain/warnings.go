@@ -2,8 +2,8 @@ package supplychain
 
 // Warnings describes what is allowed in n but probably not meant: a line or a
 // link that cannot keep up with mean demand, a cost that is never charged or that
-// a policy can evade, and customers whom it costs nothing to turn away. An invalid
-// network has none.
+// a policy can evade, customers whom it costs nothing to turn away, and a sales
+// history that may have been misread. An invalid network has none.
 func (n Network) Warnings() []string {
 	if n.Validate() != nil {
 		return nil
@@ -31,7 +31,7 @@ func (n Network) Warnings() []string {
 		s.warnOfCosts(&l)
 		g.warnOfOrderCosts(&l, s)
 	}
-	var warnings []string
+	warnings := n.historyWarnings()
 	for _, p := range l.found {
 		warnings = append(warnings, l.describe(n, p).Error())
 	}

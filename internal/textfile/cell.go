@@ -2,6 +2,7 @@ package textfile
 
 import (
 	"fmt"
+	"iter"
 	"regexp"
 	"strings"
 	"unicode"
@@ -11,38 +12,50 @@ import (
 // settle whether 1.234 and 1,234 are about one or about a thousand. Columns at
 // -1 are passed over.
 func (s *Sheet) LearnDecimalMark(columns ...int) {
-	if s.Name != "" {
-		return // a workbook's numbers have a point, however they are shown
-	}
-	var point, comma bool
-	for cells := range s.Head() {
-		for _, column := range columns {
-			if column >= 0 && column < len(cells) {
-				cell := strings.Map(narrowed, cells[column])
-				_, pointErr := localNumber(cell, '.')
-				_, commaErr := localNumber(cell, ',')
-				point = point || pointErr == nil && commaErr != nil
-				comma = comma || commaErr == nil && pointErr != nil
+	s.decimal = s.decimalMark(func(yield func(string) bool) {
+		for cells := range s.head {
+			for _, column := range columns {
+				if column >= 0 && column < len(cells) && !yield(cells[column]) {
+					return
+				}
 			}
 		}
+	})
+}
+
+// decimalMark returns the mark that the cells show, or 0 if they leave it open.
+func (s *Sheet) decimalMark(cells iter.Seq[string]) byte {
+	if s.Name != "" {
+		return '.' // however the workbook shows its numbers
+	}
+	var point, comma bool
+	for cell := range cells {
+		cell = strings.Map(narrowed, cell)
+		_, pointErr := localNumber(cell, '.')
+		_, commaErr := localNumber(cell, ',')
+		point = point || pointErr == nil && commaErr != nil
+		comma = comma || commaErr == nil && pointErr != nil
 	}
 	switch {
 	case comma && !point:
-		s.decimal = ','
+		return ','
 	case !comma && (point || s.separator == ','):
-		s.decimal = '.'
+		return '.'
 	}
+	return 0
 }
 
 // Number parses a cell as a spreadsheet shows it, with a decimal point or comma,
 // grouped thousands, a per cent sign or a currency symbol. It never guesses.
-func (s *Sheet) Number(cell string) (float64, error) {
+func (s *Sheet) Number(cell string) (float64, error) { return cellNumber(cell, s.decimal) }
+
+func cellNumber(cell string, decimal byte) (float64, error) {
 	if cell == "" {
 		return 0, fmt.Errorf("the cell is empty; write 0 for none")
 	}
 	cell = strings.Map(narrowed, cell)
 	x, pointErr := localNumber(cell, '.')
-	if pointErr == nil && (s.decimal == '.' || !strings.ContainsAny(cell, ".,")) {
+	if pointErr == nil && (decimal == '.' || !strings.ContainsAny(cell, ".,")) {
 		return x, nil
 	}
 	switch y, commaErr := localNumber(cell, ','); {
@@ -50,7 +63,7 @@ func (s *Sheet) Number(cell string) (float64, error) {
 		return 0, fmt.Errorf("%s is not a finite number", Quote(cell))
 	case commaErr != nil:
 		return x, nil
-	case pointErr != nil || s.decimal == ',' || x == y:
+	case pointErr != nil || decimal == ',' || x == y:
 		return y, nil
 	default:
 		return 0, fmt.Errorf("%s could be %v or %v; export numbers without a thousands separator", Quote(cell), min(x, y), max(x, y))

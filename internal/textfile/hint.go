@@ -20,6 +20,26 @@ func Quote(s string) string {
 	return fmt.Sprintf("%q", s)
 }
 
+// List returns the first few words in quotation marks, and the number of the rest.
+func List(words []string, few int) string {
+	quoted := make([]string, min(len(words), few))
+	for i := range quoted {
+		quoted[i] = Quote(words[i])
+	}
+	if len(words) > few {
+		return fmt.Sprintf("%s and %d more", strings.Join(quoted, ", "), len(words)-few)
+	}
+	return strings.Join(quoted, ", ")
+}
+
+// Count returns a number with a noun whose plural ends in s.
+func Count(n int, noun string) string {
+	if n != 1 {
+		noun += "s"
+	}
+	return fmt.Sprint(n, " ", noun)
+}
+
 // Fold returns s as it is compared with a heading: in lower case, with its
 // letters and digits only.
 func Fold(s string) string {
@@ -61,11 +81,7 @@ func Hint(word string, known []string) string {
 	case len(known) == 0 || len(known) > few:
 		return ""
 	}
-	quoted := make([]string, len(known))
-	for i, candidate := range known {
-		quoted[i] = Quote(candidate)
-	}
-	return "; the choices are " + strings.Join(quoted, ", ")
+	return "; the choices are " + List(known, few)
 }
 
 // distance counts the insertions, deletions, substitutions and swaps of

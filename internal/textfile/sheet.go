@@ -18,11 +18,12 @@ type Sheet struct {
 	Name     string // in its workbook; empty for CSV
 	Headings []string
 	Line     int // of the row last read
+	Gap      int // the number of empty lines just above that row
 
 	next      func() (cells []string, line int, err error) // ends with io.EOF
-	head      iter.Seq[[]string]
-	decimal   byte // the decimal mark, or 0 if it is not known
-	separator rune // 0 in a workbook
+	head      iter.Seq[[]string]                           // the first rows, to look ahead
+	decimal   byte                                         // the decimal mark, or 0 if it is not known
+	separator rune                                         // 0 in a workbook
 }
 
 // A Score says how many of the wanted headings a row has. The best row is taken
@@ -70,10 +71,6 @@ func NewSheet(name string, rows [][]string, score Score) (*Sheet, error) {
 	return s, nil
 }
 
-// Head yields the first rows below the headings as they stand, some thousands
-// at least, without moving [Sheet.Rows]. The caller must not change them.
-func (s *Sheet) Head() iter.Seq[[]string] { return s.head }
-
 // Place names a line of the file, or a row of the workbook's sheet.
 func (s *Sheet) Place(line int) string {
 	if s.Name != "" {
@@ -105,7 +102,7 @@ func (s *Sheet) Rows() iter.Seq2[[]string, error] {
 			width--
 		}
 		var note error // a lone text, which is a fault only if data follows
-		for underHeadings := s.Line + 1; ; {
+		for underHeadings, lastFilled := s.Line+1, s.Line; ; {
 			cells, line, err := s.next()
 			if err != nil {
 				if err != io.EOF {
@@ -118,7 +115,11 @@ func (s *Sheet) Rows() iter.Seq2[[]string, error] {
 			for len(cells) < len(s.Headings) {
 				cells = append(cells, "")
 			}
-			switch n := filled(cells); {
+			n := filled(cells)
+			if n > 0 {
+				s.Gap, lastFilled = line-lastFilled-1, line
+			}
+			switch {
 			case n == 0, slices.Equal(cells, s.Headings), n == 1 && strings.HasPrefix(cells[0], "# "):
 			case (several || line == underHeadings) && isRuledLine(cells):
 			case s.separator != 0 && s.swallowsRows(cells):
