@@ -4,21 +4,26 @@ import (
 	"math"
 
 	"github.com/longrun/longrun/mdp"
+	"github.com/longrun/longrun/supplychain/internal/period"
 )
 
 // Editor returns an editor of actions, whose moves take the same time however
-// large the network is.
+// large the network is. It is an [mdp.Strider], whose strides are the network's
+// grain or a pack.
 func (m *Model) Editor() mdp.Editor[State, Action] {
-	n := len(m.stocks)
-	return &editor{bench: m.newBench(), echelons: make([]int, n), costs: make([]float64, n)}
+	n := len(m.nodes)
+	e := &editor{workspace: m.newWorkspace(), moves: m.moves().moves, echelons: make([]int, n), costs: make([]float64, n)}
+	e.Linear = true
+	return e
 }
 
-// An editor's bench holds the opening state and the decision.
+// An editor's workspace holds the opening state with the decision booked.
 type editor struct {
-	*bench
+	*workspace
+	moves    []move
 	echelons []int
 	features []float64
-	costs    []float64 // each stock's variableCost
+	costs    []float64 // each stock's EarlyCost
 
 	last     *move
 	times    int       // that the last move took its steps
@@ -26,35 +31,57 @@ type editor struct {
 }
 
 func (e *editor) Reset(s State, a Action) (cost float64) {
-	e.open(s)
-	e.propose(a)
-	cost, e.features = e.outlook(e.features[:0], e.echelons, nil)
-	if e.infeasible() >= 0 {
+	e.Load(s.packed)
+	e.Open()
+	e.Propose(a.packed)
+	feasible := e.Commit()
+	e.Save()
+	e.Advance()
+	e.features = e.model.describe(e.Period, e.features[:0], e.echelons, nil)
+	e.Restore()
+	if !feasible {
 		return math.NaN()
 	}
 	for i := range e.costs {
-		var early float64
-		e.costs[i], early = e.variableCost(i)
-		cost += early
+		e.costs[i] = e.EarlyCost(i)
+		cost += e.costs[i]
 	}
 	return cost
 }
 
 func (e *editor) Try(move int) (extra float64, ok bool) {
-	mv := &e.model.moves[move]
-	times := e.try(mv)
+	mv, times := &e.moves[move], 0
+	if mv.jump {
+		times = e.jump(mv, 1, e.Stocks[e.Routes[mv.steps[0].Route].Stock].Capacity == period.NoLimit)
+	} else {
+		times = e.take(mv, 1, 1)
+	}
+	return e.keep(mv, times), times > 0
+}
+
+func (e *editor) Strides(move int) bool { return !e.moves[move].jump }
+
+func (e *editor) Stride(move, strides int) (extra float64, made int) {
+	mv := &e.moves[move]
+	times, made := e.stride(mv, mv.stride, strides)
+	return e.keep(mv, times), made
+}
+
+// keep brings the costs and features up to a move that was just made, and returns
+// what it adds to the cost.
+func (e *editor) keep(mv *move, times int) (extra float64) {
 	if times == 0 {
-		return 0, false
+		return 0
 	}
 	e.last, e.times, e.replaced = mv, times, e.replaced[:0]
 	effect := mv.effect()
 	for _, i := range effect.stocks {
-		cost, _ := e.variableCost(i)
+		cost := e.EarlyCost(i)
 		extra += cost - e.costs[i]
 		e.replaced, e.costs[i] = append(e.replaced, e.costs[i]), cost
 	}
 	e.apply(effect, times)
-	return extra, true
+	return extra
 }
 
 func (e *editor) Undo() {
@@ -74,53 +101,3 @@ func (e *editor) apply(effect *effect, times int) {
 
 func (e *editor) Features() []float64 { return e.features }
 func (e *editor) Action() Action      { return e.action() }
-
-// variableCost returns stock i's cost under the decision, but for goods that
-// were in transit before it, and the part of that which is charged early.
-//
-// What a stock with customers holds and owes as the next period opens is charged
-// now, at its expected value. The long-run average stays the same, and a move's
-// worth is far less hidden by the luck of the next demand.
-func (e *editor) variableCost(i int) (cost, early float64) {
-	s, v := &e.model.stocks[i], e.numbers
-	order := e.Order[i]
-	leaving, pipeline := e.Ship[i], v[s.shipsAt:s.endAt]
-	moving := min(s.transit, 1) * leaving
-	if s.origin == fromOutside {
-		leaving, pipeline = order, v[s.ordersAt:s.shipsAt]
-		if s.delay == 0 {
-			moving = order
-		}
-	}
-	arriving := leaving
-	if len(pipeline) > 0 {
-		arriving = pipeline[len(pipeline)-1]
-	}
-	level, unshipped := v[i], 0
-	for _, c := range s.links {
-		level -= e.Ship[c]
-		unshipped += e.due(c) - e.Ship[c]
-	}
-	var u usage
-	cost = s.keep(level, arriving, order, unshipped, &u) + s.prices.moving*float64(moving) + s.prices.orders*float64(min(order, 1))
-	if s.role == feedsCustomers {
-		var left, unmet float64
-		if s.origin != fromLine {
-			left, unmet = s.demand.either(level + arriving)
-		} else {
-			for output, p := range s.output.All() {
-				over, under := s.demand.either(level + min(output, order))
-				left, unmet = left+p*over, unmet+p*under
-			}
-		}
-		early = s.prices.held*(left-u.held) + s.prices.owing*(unmet-u.lost-u.owing)
-	}
-	return cost + early, early
-}
-
-// either returns the expected amounts by which a level exceeds the demand, and
-// falls short of it.
-func (s *sampler) either(level int) (over, under float64) {
-	under = s.tail(level+1).excess - float64(min(level, 0))
-	return float64(level) - s.tails[0].excess + under, under
-}

@@ -1,70 +1,34 @@
 package supplychain
 
-import "slices"
+import (
+	"math"
+	"slices"
+
+	"github.com/longrun/longrun/supplychain/internal/period"
+)
+
+// Saved fitted policies depend on the features and their order. A new rule may add
+// features only to networks that use it.
 
 // maxWatched bounds the number of a stock's users that its term looks at singly.
 const maxWatched = 6
 
-// describe appends each stock's features to dst, and calls done after each. The
-// bench holds a post-decision state.
-//
-// A stock's features are its own numbers, its echelon, and a glance at its source
-// and its users. A shipment leaves every echelon above it unchanged, so a move
-// touches only a few terms. All are linear in the decision, which the editor
-// relies on.
-func (b *bench) describe(dst []float64, echelons []int, done func(end int)) []float64 {
-	m, v := b.model, b.numbers
-	pending := v[2*len(m.stocks):]
-	add := func(x int) { dst = append(dst, float64(x)) }
-	b.Echelons(echelons)
-	for i := range m.stocks {
-		s := &m.stocks[i]
-		add(v[i])
+// Terms returns the number of features of each stock.
+func (m *Model) Terms() []int {
+	sizes := slices.Clone(m.moves().termEnds)
+	for i := len(sizes) - 1; i > 0; i-- {
+		sizes[i] -= sizes[i-1]
+	}
+	return sizes
+}
 
-		// The stock that will have arrived by each period from now. A part counts
-		// only its own: its echelon moves with every sale, and a fit would credit
-		// the cheap part with the worth of the product.
-		coming := v[i]
-		if len(s.links) > 0 {
-			coming = echelons[i]
-			add(coming)
-		}
-		for _, x := range slices.Backward(v[s.shipsAt:s.endAt]) {
-			coming += x
-			add(coming)
-		}
-		switch s.origin {
-		case fromLine:
-			add(pending[i])
-			add(coming + pending[i])
-			for _, part := range s.parts[:min(len(s.parts), maxWatched)] {
-				add(v[part.Stock])
-			}
-		case fromStock:
-			add(b.Owed(i))
-			add(echelons[s.source])
-			coming += b.Owed(i)
-			add(coming)
-		}
-		for _, x := range slices.Backward(v[s.ordersAt:s.shipsAt]) {
-			coming += x
-			add(x)
-			add(coming)
-		}
-
-		free := v[i]
-		for k, c := range s.links {
-			if free -= b.Owed(c); k < maxWatched && len(s.links) > 1 {
-				add(echelons[c] + b.Moving(c))
-			}
-		}
-		for k, line := range s.lines {
-			if free -= line.Units * pending[line.Stock]; k < maxWatched {
-				add(echelons[line.Stock] + pending[line.Stock])
-			}
-		}
-		if s.demand == nil {
-			add(free)
+// describe appends the features of a post-decision state to dst, and calls done after
+// each stock's.
+func (m *Model) describe(p *period.Period, dst []float64, echelons []int, done func(end int)) []float64 {
+	p.Echelons(echelons)
+	for i := range m.nodes {
+		if dst = m.describeStock(p, dst, i, echelons); p.Cycle > 1 {
+			dst = m.describePhase(dst, i, p.Phase())
 		}
 		if done != nil {
 			done(len(dst))
@@ -73,81 +37,77 @@ func (b *bench) describe(dst []float64, echelons []int, done func(end int)) []fl
 	return dst
 }
 
-// outlook carries out the decision, and returns its cost and the features that
-// result. An instant stock's level is described before its backlog is cut off,
-// which would not be linear.
-func (b *bench) outlook(dst []float64, echelons []int, done func(end int)) (float64, []float64) {
-	copy(b.spare, b.numbers)
-	cost := b.carryOut(nil)
-	for _, i := range b.model.random {
-		if b.model.stocks[i].role == feedsInstantly {
-			b.numbers[i] = b.spare[i] + b.Ship[i]
+// describeStock appends a stock's own numbers, its echelon, and a glance at its source
+// and its users. A shipment leaves every echelon above it unchanged, so a move touches
+// only a few terms. All are linear in the decision, which the editor relies on.
+func (m *Model) describeStock(p *period.Period, dst []float64, i int, echelons []int) []float64 {
+	s := &p.Stocks[i]
+	add := func(x int) { dst = append(dst, float64(x)) }
+	add(p.Level(i))
+
+	// The stock that will have arrived by each period from now. A part counts
+	// only its own: its echelon moves with every sale, and a fit would credit
+	// the cheap part with the worth of the product.
+	coming := p.Level(i)
+	if len(s.Links) > 0 {
+		coming = echelons[i]
+		add(coming)
+	}
+	for _, r := range s.Routes {
+		route := &p.Routes[r]
+		for _, x := range slices.Backward(p.Shipments(r)) {
+			coming += x
+			add(coming)
+		}
+		switch route.Kind {
+		case period.Line:
+			add(p.Sent(r))
+			add(coming + p.Sent(r) + p.Moving(r))
+			for _, part := range route.Parts[:min(len(route.Parts), maxWatched)] {
+				add(p.Level(part.Stock))
+			}
+		case period.Inner:
+			add(p.Owed(r))
+			add(echelons[route.Source])
+			coming += p.Owed(r)
+			add(coming)
+		}
+		for _, x := range slices.Backward(p.Orders(r)) {
+			coming += x
+			add(x)
+			add(coming)
+		}
+		if route.LeadTime != nil {
+			coming += p.Sent(r)
+			add(p.Sent(r))
+			add(coming)
 		}
 	}
-	dst = b.describe(dst, echelons, done)
-	copy(b.numbers, b.spare)
-	return cost, dst
-}
 
-// An effect is what one step of a move does to the features.
-type effect struct {
-	features []int
-	by       []float64
-	terms    []int
-
-	// stocks lists those whose cost the move can change.
-	stocks []int
-}
-
-// probe returns the features after a move's steps in a state with enough of
-// everything for them, and where each term ends.
-func (m *Model) probe(mv *move) (features []float64, ends []int) {
-	b := m.newBench()
-	for i := range m.stocks {
-		b.numbers[i], b.Order[i] = 2*len(m.stocks[i].links)+2, 1
-		if m.stocks[i].origin == fromStock {
-			b.numbers[len(m.stocks)+i], b.Ship[i] = 3, 1
+	if len(s.Links) > 1 {
+		for _, r := range s.Links[:min(len(s.Links), maxWatched)] {
+			add(echelons[p.Routes[r].Stock] + p.Moving(r))
 		}
 	}
-	b.shift(mv, 1)
-	_, features = b.outlook(nil, make([]int, len(m.stocks)), func(end int) { ends = append(ends, end) })
-	return features, ends
+	for _, line := range s.Lines[:min(len(s.Lines), maxWatched)] {
+		add(echelons[line.Stock] + p.Sent(line.Stock) + p.Moving(line.Stock))
+	}
+	if len(s.Links)+len(s.Lines) > 0 {
+		add(p.Free(i))
+	}
+	return dst
 }
 
-// findEffect works out a move's effect by trying it.
-func (m *Model) findEffect(mv *move) *effect {
-	before, ends := m.probe(&move{})
-	after, _ := m.probe(mv)
-	e := &effect{}
-	for k := range after {
-		if after[k] != before[k] {
-			term, _ := slices.BinarySearch(ends, k+1)
-			e.features, e.by, e.terms = append(e.features, k), append(e.by, after[k]-before[k]), append(e.terms, term)
+// describePhase appends the clock, what stock i needs now and next, and the wait for
+// its next order day.
+func (m *Model) describePhase(dst []float64, i, phase int) []float64 {
+	need, cycle := &m.needs[i], m.Cycle()
+	sin, cos := math.Sincos(2 * math.Pi * float64(phase) / float64(cycle))
+	dst = append(dst, sin, cos, need.in(phase), need.in(phase+1))
+	for _, r := range m.nodes[i].Routes {
+		if route := &m.rules.Routes[r]; route.Closed != nil {
+			dst = append(dst, float64(wait(route, phase, cycle)))
 		}
 	}
-	e.terms = slices.Compact(e.terms)
-	for _, c := range mv.steps {
-		e.stocks = append(e.stocks, c.stock)
-		if source := m.stocks[c.stock].source; source >= 0 {
-			e.stocks = append(e.stocks, source)
-		}
-	}
-	slices.Sort(e.stocks)
-	e.stocks = slices.Compact(e.stocks)
-	return e
+	return dst
 }
-
-// Terms returns the number of features of each stock.
-func (m *Model) Terms() []int {
-	_, sizes := m.probe(&move{})
-	for i := len(sizes) - 1; i > 0; i-- {
-		sizes[i] -= sizes[i-1]
-	}
-	return sizes
-}
-
-// Moves returns the number of ways in which [Model.Neighbours] changes an action.
-func (m *Model) Moves() int { return len(m.moves) }
-
-// Touches lists the stocks whose features a move changes.
-func (m *Model) Touches(move int) []int { return slices.Clone(m.moves[move].effect().terms) }

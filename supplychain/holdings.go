@@ -4,30 +4,37 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+
+	"github.com/longrun/longrun/supplychain/internal/period"
 )
 
-// A Holding is one stock's share of a state, as a planner would give it.
+// A Holding is one stock's share of a state, as a planner would give it. A stock
+// with several links has one for each.
 type Holding struct {
 	Site string `json:"site"`
 	Item string `json:"item"`
 
 	// Level is the units on hand after today's arrivals, less any backlog of
-	// customers. Only a stock with customers can have a negative level.
+	// customers. Only a stock with customers can have a negative level. The levels of
+	// one stock's holdings add up.
 	Level int `json:"level"`
 
 	// Owed is the units that are due from the stock's source and not yet shipped.
 	Owed int `json:"owed,omitempty"`
 
 	// Orders lists the orders that are not yet due at the source, starting with
-	// last period's. From an outside supplier, it lists all that have not arrived.
+	// last period's. From an outside supplier or a line, it lists all that have not arrived.
 	Orders []int `json:"orders,omitempty"`
 
 	// Shipments lists the shipments on their way from the source, starting with
 	// last period's.
 	Shipments []int `json:"shipments,omitempty"`
+
+	// Link is the [Route]'s name. Empty stands for the stock's first.
+	Link string `json:"link,omitempty"`
 }
 
-// An Instruction is one stock's share of an action.
+// An Instruction is one route's share of an action.
 type Instruction struct {
 	Site string `json:"site"`
 	Item string `json:"item"`
@@ -39,49 +46,59 @@ type Instruction struct {
 	// Ship is the quantity that the site From is to ship to this one.
 	Ship int    `json:"ship"`
 	From string `json:"from,omitempty"`
+
+	// Link is the [Route]'s name, if the stock has several.
+	Link string `json:"link,omitempty"`
 }
 
-// Holdings returns every stock's share of s.
+// Holdings returns every route's share of s, in the order of [Model.Routes].
 func (m *Model) Holdings(s State) []Holding {
-	p := m.Position(s)
-	holdings := make([]Holding, len(m.nodes))
-	for i, n := range m.nodes {
-		st := &m.stocks[i]
-		holdings[i] = Holding{
-			n.Site, n.Item, p.Level(i), p.Owed(i),
-			slices.Clone(p.numbers[st.ordersAt:st.shipsAt]), slices.Clone(p.numbers[st.shipsAt:st.endAt]),
+	w := m.opened(s)
+	defer w.release()
+	holdings := make([]Holding, len(m.routes))
+	for r, route := range m.routes {
+		n := &m.nodes[route.Stock]
+		holdings[r] = Holding{n.Site, n.Item, 0, w.Owed(r), slices.Clone(w.Orders(r)), slices.Clone(w.Shipments(r)), route.Name}
+		if r == route.Stock {
+			holdings[r].Level = w.Level(r)
 		}
 	}
 	return holdings
 }
 
-// State returns the state with the given holdings. A stock that is left out is
-// empty, and short lists of orders or shipments are filled up with zeros. A
+// State returns the state in phase 0 with the given holdings. A stock that is left
+// out is empty, and short lists of orders or shipments are filled up with zeros. A
 // stock may be over its capacity: it then orders nothing. The error lists every
 // problem.
-func (m *Model) State(holdings []Holding) (State, error) {
-	b := m.newBench()
-	seen := make([]bool, len(m.nodes))
+func (m *Model) State(holdings []Holding) (State, error) { return m.StateAt(0, holdings) }
+
+// StateAt is [Model.State] in a phase of the network's cycle.
+func (m *Model) StateAt(phase int, holdings []Holding) (State, error) {
+	if phase < 0 || phase >= m.Cycle() {
+		return State{}, fmt.Errorf("the phase is %d; it must be from 0 to %d", phase, m.Cycle()-1)
+	}
+	p, seen := m.rules.NewPeriod(), make([]bool, len(m.routes))
+	levels, owed := make([]int, len(m.nodes)), make([]int, len(m.routes))
 	var problems []error
 	for _, h := range holdings {
 		complain := func(format string, args ...any) {
 			problems = append(problems, fmt.Errorf("site %q, item %q: %s", h.Site, h.Item, fmt.Sprintf(format, args...)))
 		}
-		i, ok := m.Find(h.Site, h.Item)
+		r, err := m.findRoute(h)
 		switch {
-		case !ok:
-			complain("the network has no such stock")
+		case err != nil:
+			complain("%v", err)
 			continue
-		case seen[i]:
+		case seen[r]:
 			complain("it is given twice")
+			levels[m.routes[r].Stock] = 0
 		}
-		seen[i] = true
-		s := &m.stocks[i]
+		seen[r] = true
 		set := func(field string, dst, values []int, least int) {
 			for k, x := range values {
 				switch {
-				case x < least || x > maxCount:
-					complain("%s is %d; it must be from %d to %d", field, x, least, maxCount)
+				case x < least || x > period.MaxCount:
+					complain("%s is %d; it must be from %d to %d", field, x, least, period.MaxCount)
 				case k < len(dst):
 					dst[k] = x
 				case x != 0 && len(dst) == 0:
@@ -91,31 +108,56 @@ func (m *Model) State(holdings []Holding) (State, error) {
 				}
 			}
 		}
-		var owed []int
-		if s.origin == fromStock {
-			owed = b.numbers[len(m.nodes)+i:][:1]
+		i, due := m.routes[r].Stock, owed[r:r]
+		if m.routes[r].Source >= 0 {
+			due = owed[r : r+1]
 		}
-		set("level", b.numbers[i:i+1], []int{h.Level}, s.lowest())
-		set("owed", owed, []int{h.Owed}, 0)
-		set("orders", b.numbers[s.ordersAt:s.shipsAt], h.Orders, 0)
-		set("shipments", b.numbers[s.shipsAt:s.endAt], h.Shipments, 0)
+		set("level", levels[i:i+1], []int{levels[i] + h.Level}, m.rules.Stocks[i].Lowest())
+		set("owed", due, []int{h.Owed}, 0)
+		set("orders", p.Orders(r), h.Orders, 0)
+		set("shipments", p.Shipments(r), h.Shipments, 0)
 	}
 	if problems != nil {
 		return State{}, errors.Join(problems...)
 	}
-	return b.state(), nil
+	for _, f := range m.rules.Fields() {
+		switch f.Kind {
+		case period.PhaseField:
+			p.Set(f, phase)
+		case period.LevelField:
+			p.Set(f, levels[f.Route])
+		case period.OwedField:
+			p.Set(f, owed[f.Route])
+		}
+	}
+	return State{p.State()}, nil
 }
 
-// Instructions returns every stock's share of a.
+// findRoute returns the route that a holding is about.
+func (m *Model) findRoute(h Holding) (int, error) {
+	i, ok := m.Find(h.Site, h.Item)
+	if !ok {
+		return 0, errors.New("the network has no such stock")
+	}
+	for _, r := range m.nodes[i].Routes {
+		if route := &m.routes[r]; h.Link == "" || h.Link == route.Name || route.Supply != nil && h.Link == route.Supply.Name {
+			return r, nil
+		}
+	}
+	return 0, fmt.Errorf("the stock has no link %q", h.Link)
+}
+
+// Instructions returns every route's share of a, in the order of [Model.Routes].
 func (m *Model) Instructions(a Action) []Instruction {
 	d := m.Decision(a)
-	instructions := make([]Instruction, len(m.nodes))
-	for i, n := range m.nodes {
-		instructions[i] = Instruction{Site: n.Site, Item: n.Item, Ship: d.Ship[i]}
-		if n.Make != nil {
-			instructions[i].Make = d.Order[i]
+	instructions := make([]Instruction, len(m.routes))
+	for r, route := range m.routes {
+		n := &m.nodes[route.Stock]
+		instructions[r] = Instruction{Site: n.Site, Item: n.Item, Ship: d.Ship[r], Link: route.Name}
+		if route.Supply == nil {
+			instructions[r].Make = d.Order[r]
 		} else {
-			instructions[i].Order, instructions[i].From = d.Order[i], n.Supply.From
+			instructions[r].Order, instructions[r].From = d.Order[r], route.Supply.From
 		}
 	}
 	return instructions

@@ -7,10 +7,11 @@ import (
 	"math"
 	"slices"
 
-	"gonum.org/v1/gonum/stat"
-	"gonum.org/v1/gonum/stat/distuv"
+	"gonum.org/v1/gonum/floats"
 
+	"github.com/longrun/longrun/internal/stats"
 	"github.com/longrun/longrun/mdp"
+	"github.com/longrun/longrun/supplychain/internal/period"
 )
 
 // Measures says how a policy performs. All figures are long-run means per period.
@@ -61,9 +62,17 @@ type Performance struct {
 	// FillRate is the share of Demand that is met with no backlog and no loss.
 	// It is 1 where there is no demand.
 	FillRate float64 `json:"fill_rate"`
+
+	// Orders counts the orders and production runs, and Deliveries the shipments in.
+	Orders     float64 `json:"orders"`
+	Deliveries float64 `json:"deliveries"`
+
+	// AtCapacity is the share of periods in which the capacity allows no larger order.
+	// For several stocks it is the largest share.
+	AtCapacity float64 `json:"at_capacity"`
 }
 
-// Costs divides a cost by kind. Transit and ordering count at the receiving stock.
+// Costs divides a cost by kind. Those of a link count at the receiving stock.
 type Costs struct {
 	Holding   float64 `json:"holding"`
 	Backorder float64 `json:"backorder"`
@@ -71,19 +80,30 @@ type Costs struct {
 	LostSales float64 `json:"lost_sales"`
 	Transit   float64 `json:"transit"`
 	Ordering  float64 `json:"ordering"`
+
+	// Purchase and Delivery are the links' unit and delivery costs, and Production and
+	// Setup the lines' unit and set-up costs.
+	Purchase   float64 `json:"purchase,omitempty"`
+	Delivery   float64 `json:"delivery,omitempty"`
+	Production float64 `json:"production,omitempty"`
+	Setup      float64 `json:"setup,omitempty"`
 }
 
 // Total returns the sum of all kinds.
 func (c Costs) Total() float64 {
-	return c.Holding + c.Backorder + c.Shortage + c.LostSales + c.Transit + c.Ordering
+	return c.Holding + c.Backorder + c.Shortage + c.LostSales + c.Transit + c.Ordering + c.Purchase + c.Delivery + c.Production + c.Setup
 }
+
+// defaultBatches is that of [mdp.Simulation].
+const defaultBatches = 32
 
 // Measure simulates any policy from an empty network, as [mdp.Simulate] does. If a
 // limit or ctx ends the simulation, it returns the measures so far, if there are
 // any, with the error.
 func (m *Model) Measure(ctx context.Context, p mdp.Policy[State, Action], settings mdp.Simulation) (*Measures, error) {
-	meter := &meter{Model: m, warmUp: settings.WarmUp}
-	comparison, err := mdp.Compare(ctx, meter, m.Start(), []mdp.Policy[State, Action]{p}, settings)
+	settings.Batches = cmp.Or(settings.Batches, defaultBatches) // a set number is never cut, so each log counts
+	logged := &loggedModel{Coded: m, model: m, warmUp: settings.WarmUp}
+	comparison, err := mdp.Compare(ctx, logged, m.Start(), []mdp.Policy[State, Action]{p}, settings)
 	if err != nil {
 		err = fmt.Errorf("supplychain: measuring a policy: %w", err)
 	}
@@ -92,82 +112,68 @@ func (m *Model) Measure(ctx context.Context, p mdp.Policy[State, Action], settin
 	}
 
 	// Batches start in any order. Sorting them makes the sums repeatable.
-	var batches [][]tally
-	for _, log := range meter.logs {
+	var batches [][]period.Account
+	for _, log := range logged.logs {
 		batches = append(batches, log.means())
 	}
-	slices.SortFunc(batches, func(a, b []tally) int { return slices.CompareFunc(a, b, tally.compare) })
-	means, costs := make([]tally, len(m.nodes)), make([]float64, len(batches))
-	for k, batch := range batches {
-		var total account
-		for i, t := range batch {
-			means[i].add(&t, 1/float64(len(batches)))
-			total.add(&m.stocks[i], t)
-		}
-		costs[k] = total.Costs.Total()
-	}
+	slices.SortFunc(batches, func(a, b []period.Account) int {
+		return slices.CompareFunc(a, b, func(a, b period.Account) int { return slices.Compare(a[:], b[:]) })
+	})
+	result := m.summarise(batches, cmp.Or(settings.Confidence, 0.95))
 
-	result := m.measures(means)
-	n, mean := float64(len(costs)), result.Costs.Total()
-	quantile := distuv.StudentsT{Sigma: 1, Nu: n - 1}.Quantile((1 + cmp.Or(settings.Confidence, 0.95)) / 2)
-	reach := quantile * stat.StdDev(costs, nil) / math.Sqrt(n)
-	if plain := comparison.Costs[0]; slices.Min(costs) == slices.Max(costs) {
-		// Without chance, the error is that of a cycle cut off part of the way round.
-		reach = max(plain.Upper-mean, mean-plain.Lower)
+	// The comparison knows a run that has not settled, or that cycles without chance.
+	if plain, mean := comparison.Costs[0], result.Cost.Mean; math.IsInf(plain.Upper, 0) || result.Cost.Lower == result.Cost.Upper {
+		reach := max(plain.Upper-mean, mean-plain.Lower)
+		result.Cost.Lower, result.Cost.Upper = mean-reach, mean+reach
 	}
-	result.Cost = mdp.Estimate{Mean: mean, Lower: mean - reach, Upper: mean + reach}
 	return result, err
 }
 
-// measures sums each stock's means by site and over the network.
-func (m *Model) measures(means []tally) *Measures {
-	result := &Measures{}
-	var whole account
-	i := 0
-	for _, site := range m.network.Sites {
-		var here account
-		for _, stock := range site.Stocks {
-			var own account
-			for _, a := range []*account{&own, &here, &whole} {
-				a.add(&m.stocks[i], means[i])
-			}
-			result.Stocks = append(result.Stocks, StockMeasures{site.Name, stock.Item, own.close()})
-			i++
+// summarise returns the measures of independent runs, each with a mean account for each stock.
+func (m *Model) summarise(runs [][]period.Account, confidence float64) *Measures {
+	means, costs := make([]period.Account, len(m.nodes)), make([]float64, len(runs))
+	for k, accounts := range runs {
+		addAccounts(means, accounts, 1/float64(len(runs)))
+		for i := range accounts {
+			costs[k] += accounts[i].Total()
 		}
-		result.Sites = append(result.Sites, SiteMeasures{site.Name, here.close()})
 	}
-	result.Performance = whole.close()
+	result := &Measures{Performance: performance(means)}
+	for _, site := range m.network.Sites {
+		here := means[len(result.Stocks):][:len(site.Stocks)]
+		result.Sites = append(result.Sites, SiteMeasures{site.Name, performance(here)})
+		for k, stock := range site.Stocks {
+			result.Stocks = append(result.Stocks, StockMeasures{site.Name, stock.Item, performance(here[k : k+1])})
+		}
+	}
+	mean, reach := result.Costs.Total(), 0.0
+	if slices.Min(costs) < slices.Max(costs) {
+		_, reach = stats.Interval(costs, confidence)
+	}
+	result.Cost = mdp.Estimate{Mean: mean, Lower: mean - reach, Upper: mean + reach}
 	return result
 }
 
-// An account adds up the performance of some stocks.
-type account struct {
-	Performance
-	unmet float64
-}
-
-func (a *account) add(s *stock, t tally) {
-	a.Costs.Holding += s.prices.held * t.held
-	a.Costs.Backorder += s.prices.owing * t.owing
-	a.Costs.Shortage += s.prices.short * t.short
-	a.Costs.LostSales += s.prices.lost * t.lost
-	a.Costs.Transit += s.prices.moving * t.moving
-	a.Costs.Ordering += s.prices.orders * t.orders
-	a.MeanStock += t.held
-	a.InTransit += t.moving
-	if s.demand == nil {
-		a.MeanOwed += t.owing
-		return
+// performance adds up some stocks' accounts.
+func performance(accounts []period.Account) Performance {
+	var a period.Account
+	atCapacity := 0.0
+	for i := range accounts {
+		floats.Add(a[:], accounts[i][:])
+		atCapacity = max(atCapacity, accounts[i][period.AtCapacity])
 	}
-	a.MeanBacklog += t.owing
-	a.Demand += t.demand
-	a.LostSales += t.lost
-	a.unmet += t.unmet
-}
-
-func (a *account) close() Performance {
-	if a.FillRate = 1; a.Demand > 0 {
-		a.FillRate -= a.unmet / a.Demand
+	p := Performance{
+		Costs: Costs{
+			Holding: a[period.HoldingCost], Backorder: a[period.BackorderCost], Shortage: a[period.ShortageCost], LostSales: a[period.LostSaleCost],
+			Transit: a[period.TransitCost], Ordering: a[period.OrderCost], Purchase: a[period.PurchaseCost], Delivery: a[period.DeliveryCost],
+			Production: a[period.ProductionCost], Setup: a[period.SetupCost],
+		},
+		MeanStock: a[period.Held], InTransit: a[period.Moving], MeanBacklog: a[period.Backlog], MeanOwed: a[period.Owed],
+		Demand: a[period.Demand], LostSales: a[period.Lost], FillRate: 1,
+		Orders: a[period.Orders], Deliveries: a[period.Deliveries], AtCapacity: atCapacity,
 	}
-	return a.Performance
+	if p.Demand > 0 {
+		p.FillRate -= a[period.Unmet] / p.Demand
+	}
+	return p
 }

@@ -67,6 +67,7 @@ func TestMeasuresOfBaseStockWithBacklog(t *testing.T) {
 			Transit: 0.5 * 2 * mean, Ordering: 3 * (1 - math.Exp(-mean)),
 		},
 		MeanStock: stock, InTransit: 2 * mean, MeanBacklog: backlog, Demand: mean,
+		Orders: 1 - math.Exp(-mean), Deliveries: 1 - math.Exp(-mean),
 		FillRate: 1 - (backlog-poissonExcess((lead-1)*mean, upTo))/mean,
 	})
 }
@@ -83,6 +84,7 @@ func TestMeasuresOfNewsvendor(t *testing.T) {
 	wantPerformance(t, measure(t, m, orderUpTo(m, upTo), 200_000).Performance, sc.Performance{
 		Costs:     sc.Costs{Holding: 2 * stock, LostSales: 9 * lost},
 		MeanStock: stock, Demand: mean, LostSales: lost, FillRate: 1 - lost/mean,
+		Orders: 1 - math.Exp(-mean), Deliveries: 1 - math.Exp(-mean), AtCapacity: 1,
 	})
 }
 
@@ -100,10 +102,10 @@ func TestMeasuresOfStarvedInstantShop(t *testing.T) {
 		d.Order[0], d.Order[1], d.Ship[1] = 3, 5-p.Owed(1), p.Level(0)
 	})), 10_000)
 	wantPerformance(t, got.Sites[0].Performance, sc.Performance{
-		Costs: sc.Costs{Backorder: 2 * 2, Shortage: 1, Transit: 3}, InTransit: 3, MeanOwed: 2, FillRate: 1,
+		Costs: sc.Costs{Backorder: 2 * 2, Shortage: 1, Transit: 3}, InTransit: 3, MeanOwed: 2, FillRate: 1, Orders: 1, Deliveries: 1,
 	})
 	wantPerformance(t, got.Sites[1].Performance, sc.Performance{
-		Costs: sc.Costs{Backorder: 10, Shortage: 4, LostSales: 50}, MeanBacklog: 1, Demand: 4, LostSales: 1, FillRate: 0.5,
+		Costs: sc.Costs{Backorder: 10, Shortage: 4, LostSales: 50}, MeanBacklog: 1, Demand: 4, LostSales: 1, FillRate: 0.5, Orders: 1, Deliveries: 1,
 	})
 }
 

@@ -1,129 +1,133 @@
 package supplychain
 
 import (
-	"iter"
 	"sync"
+
+	"github.com/longrun/longrun/supplychain/internal/period"
 )
 
-// A change adds to one stock's order and to its shipment.
-type change struct{ stock, order, ship int }
+// Saved fitted policies depend on the moves and their order. A new rule may add moves
+// only to networks that use it.
 
-// A move leads from an action to a neighbour. Its steps change up to two
-// stocks. A jump repeats them for as long as the action stays feasible.
+// A move leads from an action to a neighbour. Its steps change up to two routes. A
+// jump repeats them for as long as the action stays feasible.
 type move struct {
-	steps []change
+	steps []period.Change
 	jump  bool
+
+	// stride is the times that the steps are taken to change the action by the
+	// network's grain, or by one pack.
+	stride int
 
 	effect func() *effect // worked out when first needed
 }
 
-// maxRivals bounds the stocks with which each one swaps units, so that the
+// A moveSet holds a model's moves, and what it takes to find their effects.
+type moveSet struct {
+	moves []move
+
+	termEnds []int // where each stock's features end
+	rank     []int // each stock's place in DownstreamFirst
+	tracers  sync.Pool
+}
+
+// maxRivals bounds the routes with which each one swaps units, so that the
 // number of moves stays linear in the number of stocks.
 const maxRivals = 6
 
-// planMoves lists the moves: each quantity up or down, an order with its
-// shipment, and a unit handed from one stock to a rival for the same supply.
-func (m *Model) planMoves() {
-	both := func(jump bool, steps ...change) {
-		back := make([]change, len(steps))
-		for k, c := range steps {
-			back[k] = change{c.stock, -c.order, -c.ship}
-		}
-		m.moves = append(m.moves, move{steps: steps, jump: jump}, move{steps: back, jump: jump})
-	}
-	// receive returns the change that gets stock i one more unit now.
-	receive := func(i, units int) change {
-		switch s := &m.stocks[i]; {
-		case s.dueAtOnce():
-			return change{i, units, units}
-		case s.origin == fromStock:
-			return change{i, 0, units}
-		}
-		return change{i, units, 0}
-	}
-	for _, i := range m.downstreamFirst {
-		s := &m.stocks[i]
-		steps := []change{receive(i, 1)}
-		if s.origin == fromStock {
-			steps = append(steps, change{i, 1, 0})
-		}
-		for _, step := range steps {
-			both(false, step)
-			both(true, step)
-		}
-		if s.dueAtOnce() {
-			both(false, change{i, 0, 1})
+// planMoves lists the moves: each quantity up or down, an order with its shipment, and
+// a unit handed from one route to a rival for the same supply or the same stock.
+func (m *Model) planMoves() *moveSet {
+	set := &moveSet{rank: make([]int, len(m.nodes))}
+	for rank, i := range m.rules.DownstreamFirst {
+		set.rank[i] = rank
+		n := &m.nodes[i]
+		for k, r := range n.Routes {
+			m.addOwnMoves(set, r)
+			for _, other := range n.Routes[:k] {
+				units := m.commonPack(r, other)
+				m.addMoves(set, false, m.receive(r, units), m.receive(other, -units))
+			}
 		}
 		var rivals []Use
-		for _, c := range s.links {
-			rivals = append(rivals, Use{c, 1})
+		for _, r := range n.Links {
+			rivals = append(rivals, Use{r, 1})
 		}
-		rivals = append(rivals, s.lines...)
+		rivals = append(rivals, n.Lines...)
 		for k, a := range rivals {
 			for _, b := range rivals[k+1 : min(k+1+maxRivals, len(rivals))] {
-				both(false, receive(a.Stock, 1), receive(b.Stock, -1))
-				if a.Units != b.Units { // one of the larger product takes the parts of several of the smaller
-					both(false, receive(a.Stock, (b.Units+a.Units-1)/a.Units), receive(b.Stock, -(a.Units+b.Units-1)/b.Units))
-				}
-				if m.stocks[a.Stock].dueAtOnce() || m.stocks[b.Stock].dueAtOnce() {
-					both(false, change{a.Stock, 0, 1}, change{b.Stock, 0, -1})
-				}
+				m.addSwaps(set, a, b)
 			}
 		}
 	}
-	for k := range m.moves {
-		m.moves[k].effect = sync.OnceValue(func() *effect { return m.findEffect(&m.moves[k]) })
+	for k := range set.moves {
+		set.moves[k].effect = sync.OnceValue(func() *effect { return m.findEffect(&set.moves[k]) })
+	}
+	set.tracers.New = func() any { return m.newTracer() }
+	m.describe(m.rules.NewPeriod(), nil, make([]int, len(m.nodes)), func(end int) { set.termEnds = append(set.termEnds, end) })
+	return set
+}
+
+// addMoves adds a move and its opposite.
+func (m *Model) addMoves(set *moveSet, jump bool, steps ...period.Change) {
+	back, units := make([]period.Change, len(steps)), 0
+	for k, c := range steps {
+		back[k] = period.Change{Route: c.Route, Order: -c.Order, Ship: -c.Ship}
+		units = gcd(units, max(c.Order, -c.Order, c.Ship, -c.Ship))
+	}
+	stride := m.grain / gcd(m.grain, units)
+	set.moves = append(set.moves, move{steps: steps, jump: jump, stride: stride}, move{steps: back, jump: jump, stride: stride})
+}
+
+func (m *Model) addOwnMoves(set *moveSet, r int) {
+	route := &m.rules.Routes[r]
+	steps := []period.Change{m.receive(r, m.pack(r))}
+	if route.Kind == period.Inner {
+		steps = append(steps, period.Change{Route: r, Order: route.Lots.Multiple})
+	}
+	for _, step := range steps {
+		m.addMoves(set, false, step)
+		m.addMoves(set, true, step)
+	}
+	if route.DueAtOnce() {
+		m.addMoves(set, false, period.Change{Route: r, Ship: 1})
 	}
 }
 
-// shift adds times the steps of a move to the decision.
-func (b *bench) shift(mv *move, times int) {
-	for _, c := range mv.steps {
-		b.Order[c.stock] += times * c.order
-		b.Ship[c.stock] += times * c.ship
+// addSwaps adds the moves that hand a source's units from one route to another.
+func (m *Model) addSwaps(set *moveSet, a, b Use) {
+	units := m.commonPack(a.Stock, b.Stock)
+	m.addMoves(set, false, m.receive(a.Stock, units), m.receive(b.Stock, -units))
+	if a.Units != b.Units { // one of the larger product takes the parts of several of the smaller
+		m.addMoves(set, false, m.receive(a.Stock, units*((b.Units+a.Units-1)/a.Units)), m.receive(b.Stock, -units*((a.Units+b.Units-1)/b.Units)))
+	}
+	first, second := &m.rules.Routes[a.Stock], &m.rules.Routes[b.Stock]
+	if first.Kind == second.Kind && (first.DueAtOnce() || second.DueAtOnce()) {
+		m.addMoves(set, false, period.Change{Route: a.Stock, Ship: 1}, period.Change{Route: b.Stock, Ship: -1})
 	}
 }
 
-// try makes a move and returns how many times it took its steps. That is 0 if
-// the move is not feasible, or is a jump no longer than a single step.
-func (b *bench) try(mv *move) int {
-	for times := 0; ; times++ {
-		b.shift(mv, 1)
-		feasible := true
-		for _, c := range mv.steps {
-			feasible = feasible && b.allows(c.stock)
-		}
-		switch {
-		case feasible && !mv.jump:
-			return 1
-		case !feasible && times < 2:
-			b.shift(mv, -times-1)
-			return 0
-		case !feasible:
-			b.shift(mv, -1)
-			return times
-		}
+// receive returns the change that sends more units over route r now.
+func (m *Model) receive(r, units int) period.Change {
+	switch route := &m.rules.Routes[r]; {
+	case route.DueAtOnce():
+		return period.Change{Route: r, Order: units, Ship: units}
+	case route.Kind == period.Inner:
+		return period.Change{Route: r, Ship: units}
 	}
+	return period.Change{Route: r, Order: units}
 }
 
-// Neighbours yields the feasible actions that differ from a in one way: a
-// quantity, or an order with its shipment, goes up or down by one or as far as
-// it can; or one unit, or the parts for one, go to another stock with the same
-// source or part.
-func (m *Model) Neighbours(s State, a Action) iter.Seq[Action] {
-	return func(yield func(Action) bool) {
-		b := m.bench()
-		defer b.release()
-		b.open(s)
-		b.propose(a)
-		for k := range m.moves {
-			mv := &m.moves[k]
-			if times := b.try(mv); times > 0 {
-				if !yield(b.action()) {
-					return
-				}
-				b.shift(mv, -times)
-			}
-		}
+// pack returns the least number of units that receive can send.
+func (m *Model) pack(r int) int {
+	if route := &m.rules.Routes[r]; route.DueAtOnce() || route.Kind != period.Inner {
+		return route.Lots.Multiple
 	}
+	return 1
+}
+
+// commonPack returns the least number of units that receive can send over either route.
+func (m *Model) commonPack(a, b int) int {
+	first, second := m.pack(a), m.pack(b)
+	return min(first/gcd(first, second), period.MaxCount/second) * second
 }

@@ -5,15 +5,15 @@ import (
 	"slices"
 
 	"github.com/longrun/longrun/mdp"
+	"github.com/longrun/longrun/supplychain/internal/period"
 )
 
 // A split is a model's independent components.
 type split struct {
 	models []*Model
 
-	// states[k][j] and actions[k][j] are the places in the whole of number j of
-	// component k's unpacked state and action.
-	states, actions [][]int
+	routes     [][]int // each one's routes, by their numbers in the whole
+	embeddings []period.Embedding
 }
 
 // Components returns the groups of stocks that never interact, such as products
@@ -31,27 +31,44 @@ func (m *Model) Parts() []mdp.Model[State, Action] {
 }
 
 func (m *Model) findParts() *split {
-	sp, groups, n := &split{}, m.groups(), len(m.stocks)
+	if m.original != nil {
+		return m.varyParts()
+	}
+	sp, groups := &split{}, m.groups()
 	for k, group := range groups {
-		component := m
+		component, routes := m, slices.Clone(group)
 		if len(groups) > 1 {
 			component = build(m.subnetwork(group, fmt.Sprintf("%s/%d", m.network.Name, k+1)))
 		}
-		var places []int
-		for block := range 3 {
-			for _, i := range group {
-				places = append(places, block*n+i)
-			}
-		}
-		sp.actions = append(sp.actions, slices.Clone(places[:2*len(group)]))
 		for _, i := range group {
-			for at := m.stocks[i].ordersAt; at < m.stocks[i].endAt; at++ {
-				places = append(places, at)
-			}
+			routes = append(routes, m.nodes[i].Routes[1:]...)
 		}
-		sp.models, sp.states = append(sp.models, component), append(sp.states, places)
+		sp.models, sp.routes = append(sp.models, component), append(sp.routes, routes)
+		sp.embeddings = append(sp.embeddings, m.rules.Embed(component.rules, routes))
 	}
 	return sp
+}
+
+// varyParts gives the original's components m's prices and limits.
+func (m *Model) varyParts() *split {
+	sp := *m.original.split()
+	if sp.models = slices.Clone(sp.models); len(sp.models) == 1 {
+		sp.models[0] = m
+		return &sp
+	}
+	for k, routes := range sp.routes {
+		sp.models[k] = sp.models[k].vary(func(rules *period.Network) {
+			for inner, outer := range routes {
+				rules.Routes[inner].Lots, rules.Routes[inner].ShipStep = m.rules.Routes[outer].Lots, m.rules.Routes[outer].ShipStep
+				if inner < len(rules.Stocks) {
+					s, whole := &rules.Stocks[inner], &m.rules.Stocks[outer]
+					s.Capacity, s.MaxBacklog, s.Prices = whole.Capacity, whole.MaxBacklog, whole.Prices
+				}
+			}
+		})
+		sp.models[k].priced = m.priced
+	}
+	return &sp
 }
 
 // groups returns the stocks of each connected component, in order.
@@ -68,9 +85,9 @@ func (m *Model) groups() [][]int {
 		add(first)
 		for next := 0; next < len(group); next++ {
 			n := &m.nodes[group[next]]
-			add(n.Source)
-			for _, c := range n.Links {
-				add(c)
+			for _, r := range slices.Concat(n.Routes, n.Links) {
+				add(m.routes[r].Source)
+				add(m.routes[r].Stock)
 			}
 			for _, use := range slices.Concat(n.Parts, n.Lines) {
 				add(use.Stock)
@@ -85,7 +102,8 @@ func (m *Model) groups() [][]int {
 }
 
 func (m *Model) subnetwork(stocks []int, name string) Network {
-	network := Network{Name: name}
+	network := m.network
+	network.Name, network.Sites = name, nil
 	for k, i := range stocks {
 		n := &m.nodes[i]
 		if k == 0 || m.nodes[stocks[k-1]].Site != n.Site {
@@ -99,60 +117,58 @@ func (m *Model) subnetwork(stocks []int, name string) Network {
 
 // SplitState returns each component's state.
 func (m *Model) SplitState(s State) []State {
-	return splitPacked(m, s, m.split().states, statesOf)
+	w, parts := m.workspace(), make([]State, len(m.split().models))
+	defer w.release()
+	w.Load(s.packed)
+	m.eachPart(func(k int, e period.Embedding, part *workspace) {
+		e.TakeState(part.Period, w.Period)
+		parts[k] = part.state()
+	})
+	return parts
 }
 
-// JoinState returns the state that is made of one for each component.
+// JoinState returns the state that is made of one for each component. They share a
+// clock: where their phases differ, the latest counts.
 func (m *Model) JoinState(parts []State) State {
-	return joinPacked(m, parts, m.split().states, statesOf)
+	w := m.workspace()
+	defer w.release()
+	w.Load(period.Packed{})
+	m.eachPart(func(k int, e period.Embedding, part *workspace) {
+		part.Load(parts[k].packed)
+		e.GiveState(part.Period, w.Period)
+	})
+	return w.state()
 }
 
 // SplitAction returns each component's action.
 func (m *Model) SplitAction(a Action) []Action {
-	return splitPacked(m, a, m.split().actions, actionsOf)
+	w, parts := m.workspace(), make([]Action, len(m.split().models))
+	defer w.release()
+	w.Propose(a.packed)
+	m.eachPart(func(k int, e period.Embedding, part *workspace) {
+		e.TakeAction(part.Period, w.Period)
+		parts[k] = part.action()
+	})
+	return parts
 }
 
 // JoinAction returns the action that is made of one for each component.
 func (m *Model) JoinAction(parts []Action) Action {
-	return joinPacked(m, parts, m.split().actions, actionsOf)
+	w := m.workspace()
+	defer w.release()
+	m.eachPart(func(k int, e period.Embedding, part *workspace) {
+		part.Propose(parts[k].packed)
+		e.GiveAction(part.Period, w.Period)
+	})
+	return w.action()
 }
 
-// opaque is a State or an Action.
-type opaque interface{ ~struct{ packed } }
-
-func statesOf(b *bench) (*packing, []int)  { return &b.model.states, b.numbers }
-func actionsOf(b *bench) (*packing, []int) { return &b.model.actions, b.quantities }
-
-func splitPacked[T opaque](m *Model, value T, places [][]int, of func(*bench) (*packing, []int)) []T {
-	b := m.bench()
-	defer b.release()
-	outer, whole := of(b)
-	outer.unpack(whole, struct{ packed }(value).packed)
-	parts := make([]T, len(places))
-	for k, component := range m.split().models {
-		b := component.bench()
-		inner, v := of(b)
-		for j, at := range places[k] {
-			v[j] = whole[at]
-		}
-		parts[k] = T{inner.pack(v)}
-		b.release()
+// eachPart calls visit with a workspace of each component.
+func (m *Model) eachPart(visit func(k int, e period.Embedding, part *workspace)) {
+	sp := m.split()
+	for k, component := range sp.models {
+		part := component.workspace()
+		visit(k, sp.embeddings[k], part)
+		part.release()
 	}
-	return parts
-}
-
-func joinPacked[T opaque](m *Model, parts []T, places [][]int, of func(*bench) (*packing, []int)) T {
-	b := m.bench()
-	defer b.release()
-	outer, whole := of(b)
-	for k, component := range m.split().models {
-		b := component.bench()
-		inner, v := of(b)
-		inner.unpack(v, struct{ packed }(parts[k]).packed)
-		for j, at := range places[k] {
-			whole[at] = v[j]
-		}
-		b.release()
-	}
-	return T{outer.pack(whole)}
 }

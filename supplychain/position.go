@@ -1,152 +1,102 @@
 package supplychain
 
-import "fmt"
+import (
+	"fmt"
 
-// A Position is a state laid open, for policies to read. Its methods take a
-// stock's number.
-type Position struct {
-	model   *Model
-	numbers []int
+	"github.com/longrun/longrun/supplychain/internal/period"
+)
 
-	net, outstanding, occupied, limit []int
-}
+// A Position is a state laid open, for policies to read. Its methods take the
+// number of a stock or of a route; a stock's first route has the stock's own.
+type Position struct{ open *period.Period }
 
-// A Decision is an action laid open. Its slices are indexed by stock.
+// A Decision is an action laid open. Its slices are indexed as [Model.Routes] is,
+// which is by stock if no stock has a second link.
 type Decision struct {
-	// Order is the quantity that each stock orders or, if it has a line, makes.
+	// Order is the quantity that each route orders or, if it is a line, makes.
 	Order []int
 
-	// Ship is the quantity shipped to each stock by its source. It is 0 for
-	// stocks that are made or come from outside.
+	// Ship is the quantity shipped over each route by its source. It is 0 for lines
+	// and outside suppliers.
 	Ship []int
 }
 
 // Position lays s open.
 func (m *Model) Position(s State) *Position {
-	b := m.newBench()
-	b.open(s)
-	return &b.Position
+	p := m.rules.NewPeriod()
+	p.Load(s.packed)
+	p.Open()
+	return &Position{p}
 }
 
 // Decision lays a open.
 func (m *Model) Decision(a Action) Decision {
-	n := len(m.stocks)
-	v := make([]int, 2*n)
-	m.actions.unpack(v, a.packed)
+	w := m.workspace()
+	defer w.release()
+	w.Propose(a.packed)
+	n := len(m.routes)
+	v := append(append(make([]int, 0, 2*n), w.Order...), w.Ship...)
 	return Decision{v[:n:n], v[n:]}
 }
 
 // Action returns the action for a decision, or says why it is not feasible in s.
 func (m *Model) Action(s State, d Decision) (Action, error) {
-	b := m.bench()
-	defer b.release()
-	if n := len(m.stocks); len(d.Order) != n || len(d.Ship) != n {
-		return Action{}, fmt.Errorf("supplychain: a decision has %d orders and %d shipments for %d stocks", len(d.Order), len(d.Ship), n)
+	if n := len(m.routes); len(d.Order) != n || len(d.Ship) != n {
+		what := "stocks"
+		if n > len(m.nodes) {
+			what = "routes"
+		}
+		return Action{}, fmt.Errorf("supplychain: a decision has %d orders and %d shipments for %d %s", len(d.Order), len(d.Ship), n, what)
 	}
-	b.open(s)
-	copy(b.Order, d.Order)
-	copy(b.Ship, d.Ship)
-	if err := b.check(); err != nil {
+	w := m.opened(s)
+	defer w.release()
+	copy(w.Order, d.Order)
+	copy(w.Ship, d.Ship)
+	if err := w.commit(); err != nil {
 		return Action{}, err
 	}
-	return b.action(), nil
+	return w.action(), nil
 }
+
+// Phase returns the period's place in the network's cycle, from 0.
+func (p *Position) Phase() int { return p.open.Phase() }
 
 // Level returns the units on hand, less any backlog of customers.
-func (p *Position) Level(stock int) int { return p.numbers[stock] }
+func (p *Position) Level(stock int) int { return p.open.Level(stock) }
 
-// Owed returns the units that are due from the stock's source and not yet
+// Owed returns the units that are due from the route's source and not yet
 // shipped. On a link whose transit takes the whole lead time, this period's
 // order is due besides.
-func (p *Position) Owed(stock int) int { return p.numbers[len(p.net)+stock] }
+func (p *Position) Owed(route int) int { return p.open.Owed(route) }
 
-// Moving returns the units on their way to the stock from its source.
-func (p *Position) Moving(stock int) int {
-	s := &p.model.stocks[stock]
-	return sumOver(p.numbers, s.shipsAt, s.endAt)
-}
+// Moving returns the units that have left another stock and are on their way over
+// the route. For a line they are those in progress, and for an outside supplier none.
+func (p *Position) Moving(route int) int { return p.open.Moving(route) }
 
 // Net returns the level less all that the stock owes to other stocks.
-func (p *Position) Net(stock int) int { return p.net[stock] }
+func (p *Position) Net(stock int) int { return p.open.Net(stock) }
 
-// Outstanding returns all that the stock has ordered and not received.
-func (p *Position) Outstanding(stock int) int { return p.outstanding[stock] }
+// Outstanding returns all that the stock has ordered, or is making, and has not received.
+func (p *Position) Outstanding(stock int) int { return p.open.Outstanding(stock) }
+
+// OutstandingWithin returns as much of that as is due to be in the stock's level
+// within some periods. Goods with a random lead time are due at its mean.
+func (p *Position) OutstandingWithin(stock, periods int) int {
+	return p.open.OutstandingWithin(stock, periods)
+}
 
 // Occupied returns the capacity that is taken up: the net stock, if positive,
 // and all that is outstanding.
-func (p *Position) Occupied(stock int) int { return p.occupied[stock] }
+func (p *Position) Occupied(stock int) int { return p.open.Occupied(stock) }
 
-// Limit returns the most that the stock may order or make. A line needs its
-// parts as well.
-func (p *Position) Limit(stock int) int { return p.limit[stock] }
+// Room returns the most that the stock's links may order together.
+func (p *Position) Room(stock int) int { return p.open.Room(stock) }
+
+// Limit returns the most that the route may order or make, which is 0 outside its
+// order phases. A line needs its parts as well, and [Route.Round] gives a quantity
+// that keeps to the lots.
+func (p *Position) Limit(route int) int { return p.open.Limit(route) }
 
 // Echelons sets dst[i] to stock i's echelon: its level and all units that are
 // held or moving below it, those built into products included.
-func (p *Position) Echelons(dst []int) {
-	v, w := p.numbers, &p.model.wiring
-	copy(dst, v[:len(p.net)])
-	for _, e := range w.shipments {
-		dst[e.source] += v[e.at]
-	}
-	for _, e := range w.upwards {
-		dst[e.source] += e.units * dst[e.user]
-	}
-}
-
-// derive works out what follows from the numbers.
-func (p *Position) derive() {
-	stocks, v := p.model.stocks, p.numbers
-	n := len(stocks)
-	owed, net, outstanding, occupied, limit := v[n:][:n], p.net[:n], p.outstanding[:n], p.occupied[:n], p.limit[:n]
-	copy(net, v)
-	for _, e := range p.model.wiring.links {
-		net[e.source] -= owed[e.user]
-	}
-	for i := range stocks {
-		s := &stocks[i]
-		outstanding[i] = owed[i] + sumOver(v, s.ordersAt, s.endAt)
-		occupied[i], limit[i] = s.room(net[i], owed[i], outstanding[i])
-	}
-}
-
-// derive returns what follows for stock i from the unpacked state v.
-func (m *Model) derive(v []int, i int) (net, outstanding, occupied, limit int) {
-	s, owed := &m.stocks[i], v[len(m.stocks):]
-	net, outstanding = v[i], owed[i]+sumOver(v, s.ordersAt, s.endAt)
-	for _, c := range s.links {
-		net -= owed[c]
-	}
-	occupied, limit = s.room(net, owed[i], outstanding)
-	return net, outstanding, occupied, limit
-}
-
-// room returns the capacity that is taken up, and the most that may be ordered or made.
-func (s *stock) room(net, owed, outstanding int) (occupied, limit int) {
-	if s.origin == fromLine {
-		return max(net, 0), max(0, min(s.mostMade, s.ceiling-net))
-	}
-	least := 0
-	if s.role == feedsInstantly {
-		least = -owed
-	}
-	occupied = max(net, least) + outstanding
-	return occupied, max(0, s.ceiling-occupied)
-}
-
-// sumOver returns the sum of v[from:to]. Most pipelines are empty, and for those
-// it is faster than slicing.
-func sumOver(v []int, from, to int) int {
-	total := 0
-	for at := from; at < to; at++ {
-		total += v[at]
-	}
-	return total
-}
-
-func sum(v []int) int {
-	total := 0
-	for _, x := range v {
-		total += x
-	}
-	return total
-}
+func (p *Position) Echelons(dst []int) { p.open.Echelons(dst) }

@@ -5,6 +5,7 @@ import (
 	"sync"
 
 	"github.com/longrun/longrun/mdp"
+	"github.com/longrun/longrun/supplychain/internal/period"
 )
 
 // A Rule is a policy written in terms of stocks and quantities. [Model.Policy]
@@ -31,47 +32,84 @@ type rulePolicy struct {
 }
 
 func (p *rulePolicy) Action(s State) Action {
-	b, decide := p.model.bench(), p.deciders.Get()
-	defer b.release()
-	b.open(s)
-	clear(b.quantities)
-	decide.(func(*Position, Decision))(&b.Position, b.Decision)
+	w, decide := p.model.opened(s), p.deciders.Get()
+	defer w.release()
+	w.ClearDecision()
+	decide.(func(*Position, Decision))(&w.position, w.decision())
 	p.deciders.Put(decide)
-	return b.action()
+	return w.action()
 }
 
 // Stepper starts an in-place run of p from start.
 func (m *Model) Stepper(start State, p mdp.Policy[State, Action]) mdp.Stepper {
-	b := m.newBench()
-	b.load(start)
-	decide := b.follow(p)
+	r := m.newRun(start, p)
 	return func(rng *rand.Rand) (cost, duration float64, err error) {
-		if err := decide(); err != nil {
-			return 0, 0, err
-		}
-		cost = b.carryOut(nil)
-		b.draw(rng, nil)
-		return cost, 1, nil
+		cost, err = r.step(rng, nil)
+		return cost, 1, err
 	}
 }
 
-// follow returns a function that sets the bench's decision to p's, and checks it.
-func (b *bench) follow(p mdp.Policy[State, Action]) func() error {
-	decide := func(*Position, Decision) { b.propose(p.Action(b.state())) }
+// A run is a simulation of a policy in place.
+type run struct {
+	*workspace
+	decide func(*Position, Decision)
+}
+
+func (m *Model) newRun(start State, p mdp.Policy[State, Action]) *run {
+	r := &run{workspace: m.newWorkspace()}
+	r.Load(start.packed)
 	if rule, ok := p.(Rule); ok {
-		decide = rule.Decider()
+		r.decide = rule.Decider()
+	} else {
+		r.decide = func(*Position, Decision) { r.Propose(p.Action(r.state()).packed) }
 	}
-	return func() error {
-		b.derive()
-		clear(b.quantities)
-		decide(&b.Position, b.Decision)
-		if err := b.check(); err != nil {
-			return &mdp.ModelError{
-				State:   mdp.DescribeState[State, Action](b.model, b.state()),
-				Action:  mdp.DescribeAction[State, Action](b.model, b.action()),
-				Problem: err.Error(),
-			}
+	return r
+}
+
+// step simulates a period and returns its expected cost. If there are accounts, it
+// sets one for each stock.
+func (r *run) step(rng *rand.Rand, accounts []period.Account) (float64, error) {
+	r.Open()
+	r.ClearDecision()
+	r.decide(&r.position, r.decision())
+	if err := r.commit(); err != nil {
+		return 0, &mdp.ModelError{
+			State:   mdp.DescribeState[State, Action](r.model, r.state()),
+			Action:  mdp.DescribeAction[State, Action](r.model, r.action()),
+			Problem: err.Error(),
 		}
-		return nil
 	}
+	cost := r.Cost(accounts)
+	r.Advance()
+	r.Draw(rng)
+	return cost, nil
+}
+
+// A Meter simulates a policy from the empty network, and shows each stock's share of
+// a period. It is not safe for concurrent use.
+type Meter struct {
+	// Costs holds each stock's expected cost in the last period, its routes' included,
+	// and Unmet the demand that it could expect not to meet at once.
+	Costs, Unmet []float64
+
+	run      *run
+	accounts []period.Account
+}
+
+// Meter starts a metered run of p.
+func (m *Model) Meter(p mdp.Policy[State, Action]) *Meter {
+	n := len(m.nodes)
+	return &Meter{make([]float64, n), make([]float64, n), m.newRun(m.Start(), p), make([]period.Account, n)}
+}
+
+// Step simulates a period as [Model.Stepper] does, and returns its expected cost.
+func (m *Meter) Step(rng *rand.Rand) (cost float64, err error) {
+	if cost, err = m.run.step(rng, m.accounts); err != nil {
+		return 0, err
+	}
+	for i := range m.accounts {
+		a := &m.accounts[i]
+		m.Costs[i], m.Unmet[i] = a.Total()+m.run.Stocks[i].Prices.Unmet*a[period.Unmet], a[period.Unmet]
+	}
+	return cost, nil
 }

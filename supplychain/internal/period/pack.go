@@ -1,24 +1,14 @@
-package supplychain
+package period
 
 import (
 	"encoding/binary"
 	"math/bits"
 )
 
-// A State is all that is on hand, owed and on order as a period opens. It is
-// comparable, and means something only to the [Model] that made it:
-// [Model.Holdings] and [Model.Position] read it, and [Model.State] makes one.
-type State struct{ packed }
-
-// An Action is all that is ordered, made and shipped in a period. It is
-// comparable, and means something only to the [Model] that made it:
-// [Model.Instructions] and [Model.Decision] read it, and [Model.Action] makes one.
-type Action struct{ packed }
-
-// packed holds a list of small integers in one canonical form: as bit fields if
+// Packed holds a list of small integers in one canonical form: as bit fields if
 // they fit, which needs no allocation, and otherwise as varints. A list of
 // zeros is the zero value.
-type packed struct {
+type Packed struct {
 	low, high uint64
 	varints   string
 }
@@ -41,7 +31,7 @@ type bitField struct {
 
 // add gives number at a field for the values from low to high.
 func (p *packing) add(at, low, high int) {
-	width := bits.Len(uint(high - low))
+	width := min(bits.Len(uint(high-low)), bits.UintSize-2)
 	if p.bits < 64 && p.bits+width > 64 {
 		p.bits = 64
 	}
@@ -52,12 +42,12 @@ func (p *packing) add(at, low, high int) {
 	p.bits += width
 }
 
-func (p *packing) pack(v []int) packed {
+func (p *packing) pack(v []int) Packed {
 	if p.bits <= 128 {
 		low, spill := packWord(p.fields[:p.inLow], v)
 		high, more := packWord(p.fields[p.inLow:], v)
 		if spill|more == 0 {
-			return packed{low: low, high: high}
+			return Packed{low: low, high: high}
 		}
 	}
 	text, end := make([]byte, 0, 512), 0
@@ -68,7 +58,7 @@ func (p *packing) pack(v []int) packed {
 			end = len(text)
 		}
 	}
-	return packed{varints: string(text[:end])}
+	return Packed{varints: string(text[:end])}
 }
 
 // packWord returns the fields in one word, and non-zero if any does not fit.
@@ -83,7 +73,7 @@ func packWord(fields []bitField, v []int) (word, spill uint64) {
 }
 
 // unpack sets every number of v that has a field.
-func (p *packing) unpack(v []int, from packed) {
+func (p *packing) unpack(v []int, from Packed) {
 	if p.bits <= 128 && from.varints == "" {
 		unpackWord(p.fields[:p.inLow], v, from.low)
 		unpackWord(p.fields[p.inLow:], v, from.high)

@@ -1,0 +1,5 @@
+package supplychain
+
+type controls struct{}
+
+func (m *Model) planControls() *controls { return nil }

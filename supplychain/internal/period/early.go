@@ -1,0 +1,44 @@
+package period
+
+// EarlyCost returns the cost of stock i and its routes under a booked decision,
+// with what its customers leave on hand and owed charged now, at its expected value,
+// instead of as the next period opens. Every policy's long-run average stays the
+// same, and a decision's worth is far less hidden by the luck of the next demand.
+func (p *Period) EarlyCost(i int) float64 {
+	s := &p.Stocks[i]
+	cost := p.chargeOrders(s.Routes, nil) + p.charge(p.wiring.stocks[i:i+1], nil)
+	if !s.HasCustomers() || s.Instant {
+		return cost
+	}
+	// What links take now was charged a period ago too, and is credited here.
+	opening, level := p.v[i], p.v[i]
+	for _, r := range s.Links {
+		opening += p.v[p.Routes[r].sentAt]
+	}
+	for _, r := range s.Routes {
+		level += p.v[p.Routes[r].arrivesAt]
+	}
+	cost -= s.Prices.Holding*float64(max(opening, 0)) + s.Prices.Backorder*float64(max(-opening, 0))
+	if !s.uncertain {
+		return cost + s.leftOverCost(p.phase, level)
+	}
+	p.eachLevel(i, level, 1, func(level int, chance float64) { cost += chance * s.leftOverCost(p.phase, level) })
+	return cost
+}
+
+// leftOverCost returns the expected cost of what is on hand and owed to customers
+// once a level has met the demand of a phase.
+func (s *Stock) leftOverCost(phase, level int) float64 {
+	demand := s.in(phase).demand
+	_, mean := demand.Tail(0)
+	e := s.exposure(demand, level)
+	under := e.unmet - float64(min(level, 0))
+	return s.Prices.Holding*(float64(level)-mean+under) + s.Prices.Backorder*(under-e.lost)
+}
+
+// Unmet returns the demand that stock i can expect not to meet at once, under a booked decision.
+func (p *Period) Unmet(i int) float64 {
+	var a [1]Account
+	p.charge(p.wiring.stocks[i:i+1], a[:])
+	return a[0][Unmet]
+}

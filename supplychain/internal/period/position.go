@@ -1,0 +1,137 @@
+package period
+
+// Open works out what is outstanding and what may be ordered, as a period opens.
+func (p *Period) Open() { p.open(p.wiring.stocks) }
+
+func (p *Period) open(stocks []int) {
+	v, routes, phase := p.v, p.Routes, p.phase
+	for _, i := range stocks {
+		s, outstanding := &p.Stocks[i], 0
+		for r := i; r >= 0; r = routes[r].next {
+			route := &routes[r]
+			outstanding += v[route.owedAt] + sumOver(v, route.ordersAt, route.endAt)
+		}
+		now, net, least := s.in(phase), v[i]-v[p.owingAt+i], 0
+		if s.Instant {
+			least = -v[routes[i].owedAt]
+		}
+		occupied := max(net, least) + outstanding
+		room := now.ceiling - occupied
+		if s.made {
+			room = now.ceiling - net - outstanding
+		}
+		room = max(min(room, now.mostMade), 0)
+		p.outstanding[i], p.occupied[i], p.room[i] = outstanding, occupied, room
+		for r := i; r >= 0; r = routes[r].next {
+			route := &routes[r]
+			if p.limit[r] = min(room, route.Lots.Maximum); !route.IsOpen(phase) {
+				p.limit[r] = 0
+			}
+		}
+	}
+}
+
+// Phase returns the period's place in the cycle.
+func (p *Period) Phase() int { return p.phase }
+
+// Level returns a stock's units on hand, less any backlog of customers.
+func (p *Period) Level(stock int) int { return p.v[stock] }
+
+// Net returns the level less all that the stock owes to links.
+func (p *Period) Net(stock int) int { return p.v[stock] - p.v[p.owingAt+stock] }
+
+// Free returns the net stock less the parts that lines plan to use.
+func (p *Period) Free(stock int) int { return p.Net(stock) - p.v[p.plannedAt+stock] }
+
+// Owed returns what is due over a route and not yet shipped.
+func (p *Period) Owed(route int) int { return p.v[p.owedAt+route] }
+
+// Sent returns what a route has sent off, or plans to make, and whose fate chance
+// has yet to decide.
+func (p *Period) Sent(route int) int { return p.v[p.Routes[route].sentAt] }
+
+// Orders returns a route's orders that are not yet due, the newest first. For a
+// line or an outside supplier, they are all that has not arrived.
+func (p *Period) Orders(route int) []int {
+	return p.v[p.Routes[route].ordersAt:p.Routes[route].shipsAt]
+}
+
+// Shipments returns what is on its way from a route's source, the newest first.
+func (p *Period) Shipments(route int) []int {
+	return p.v[p.Routes[route].shipsAt:p.Routes[route].endAt]
+}
+
+// Moving returns what has left another stock, or is in progress on a line.
+func (p *Period) Moving(route int) int {
+	r := &p.Routes[route]
+	if r.Kind == Outside {
+		return 0
+	}
+	return p.v[r.leftAt] + sumOver(p.v, r.goodsAt, r.endAt)
+}
+
+// Outstanding returns all that a stock has ordered and not received. It needs Open.
+func (p *Period) Outstanding(stock int) int { return p.outstanding[stock] }
+
+// Occupied returns the capacity that is taken up. It needs Open.
+func (p *Period) Occupied(stock int) int { return p.occupied[stock] }
+
+// Room returns the most that a stock's routes may order together. It needs Open.
+func (p *Period) Room(stock int) int { return p.room[stock] }
+
+// Limit returns the most that a route may order. It needs Open.
+func (p *Period) Limit(route int) int { return p.limit[route] }
+
+// OutstandingWithin returns what is outstanding and due to be in a stock's level
+// within some periods. Goods with a random lead time are due at its mean.
+func (p *Period) OutstandingWithin(stock, periods int) (total int) {
+	for _, r := range p.Stocks[stock].Routes {
+		p.Routes[r].schedule(func(at, wait int) {
+			if wait <= periods {
+				total += p.v[at]
+			}
+		})
+	}
+	return total
+}
+
+// schedule calls visit for each place that holds something outstanding on the route,
+// with the periods until it is due to be in the stock's level.
+func (r *Route) schedule(visit func(at, wait int)) {
+	lead, transit := r.Delay+r.Transit, r.Transit
+	if r.late != nil {
+		lead, transit = r.late.usual, r.late.usual
+	}
+	if r.Kind == Inner {
+		visit(r.owedAt, transit)
+	}
+	for at := r.ordersAt; at < r.shipsAt; at++ {
+		visit(at, max(lead-(at-r.ordersAt+1), 1))
+	}
+	for at := r.shipsAt; at < r.endAt; at++ {
+		visit(at, max(transit-(at-r.shipsAt+1), 1))
+	}
+}
+
+// Echelons sets dst[i] to stock i's echelon: its level and all units that are
+// held or moving below it, those built into products included.
+func (p *Period) Echelons(dst []int) {
+	v, w := p.v, &p.wiring
+	copy(dst, v[:len(p.Stocks)])
+	for _, t := range w.pipelines {
+		dst[t.source] += t.units * v[t.user]
+	}
+	for _, t := range w.upwards {
+		dst[t.source] += t.units * dst[t.user]
+	}
+}
+
+// sumOver returns the sum of v[from:to]. Most pipelines are empty, and for those
+// it is faster than slicing.
+func sumOver(v []int, from, to int) int {
+	total := 0
+	for at := from; at < to; at++ {
+		total += v[at]
+	}
+	return total
+}
