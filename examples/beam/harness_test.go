@@ -12,6 +12,7 @@ import (
 	"path/filepath"
 	"strconv"
 	"testing"
+	"time"
 
 	"github.com/apache/beam/sdks/v2/go/pkg/beam"
 	"github.com/apache/beam/sdks/v2/go/pkg/beam/runners/universal/extworker"
@@ -28,6 +29,7 @@ func TestMain(m *testing.M) {
 		fmt.Fprintln(os.Stderr, notIsolated)
 		os.Exit(1)
 	}
+	retryDelays = make([]time.Duration, len(retryDelays))
 	switch role {
 	case "driver that cannot solve":
 		for range cap(solving) {

@@ -6,10 +6,10 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
+	"math"
 	"slices"
 	"strings"
 
-	"github.com/longrun/longrun/internal/solve"
 	"github.com/longrun/longrun/mdp"
 	"github.com/longrun/longrun/mdp/store"
 	"github.com/longrun/longrun/pullpolicy/study"
@@ -48,11 +48,12 @@ func (f *joinFn) ProcessElement(ctx context.Context, name string, plans func(*pl
 		return failure(name, err), nil
 	}
 	r := total(m, solutions)
+	r.Currency, r.Period = network.Currency, network.Period
 	r.Network, r.File, r.Message = name, policyName(name), strings.TrimSpace(p.Warnings+"\n"+r.Message)
 	return r, f.Out.write(ctx, r.File, policy)
 }
 
-func policyName(source string) string { return "policies/" + source + ".policy" }
+func policyName(source string) string { return policiesFolder + source + ".policy" }
 
 // about names a component by its first stock, unless it is the whole network.
 func about(m *supplychain.Model, component int, message string) string {
@@ -97,7 +98,7 @@ func total(m *supplychain.Model, solutions []*solution) row {
 	}
 	r := row{
 		Status: "limit", Components: int64(len(solutions)), Methods: distinct(methods), Baselines: distinct(baselines), Message: strings.Join(notes, "\n"),
-		Cost: solve.Add(costs, certified), Saving: solve.Add(savings, false),
+		Cost: sum(costs, certified), Saving: sum(savings, false),
 	}
 	if certified {
 		r.Status = "optimal"
@@ -105,4 +106,19 @@ func total(m *supplychain.Model, solutions []*solution) row {
 		r.Status = "converged"
 	}
 	return r
+}
+
+// sum adds up certified bounds, rounding outwards, or else independent confidence
+// intervals, whose half-widths add in squares.
+func sum(estimates []mdp.Estimate, certified bool) (total mdp.Estimate) {
+	var below, above float64
+	for _, e := range estimates {
+		total.Mean += e.Mean
+		total.Lower, total.Upper = math.Nextafter(total.Lower+e.Lower, math.Inf(-1)), math.Nextafter(total.Upper+e.Upper, math.Inf(1))
+		below, above = math.Hypot(below, e.Mean-e.Lower), math.Hypot(above, e.Upper-e.Mean)
+	}
+	if !certified {
+		total.Lower, total.Upper = total.Mean-below, total.Mean+above
+	}
+	return total
 }

@@ -40,6 +40,9 @@ var (
 	seed       = flag.Uint64("seed", 0, "selects the random numbers")
 )
 
+// interruptedStatus is what shells report for a program that Ctrl-C ended.
+const interruptedStatus = 130
+
 var samples = []string{"../networks/one-stage.yaml", "../networks/lost-sales.yaml", "../networks/shared-part.yaml", "../networks/two-products.yaml"}
 
 func main() {
@@ -52,7 +55,7 @@ func main() {
 	go func() {
 		<-interrupts
 		fmt.Fprintf(os.Stderr, "beam: interrupted; finished components are kept in %s, and the same command goes on from them\n", *output)
-		os.Exit(130)
+		os.Exit(interruptedStatus)
 	}()
 	if err := run(context.Background(), flag.Args()); err != nil {
 		fmt.Fprintln(os.Stderr, "beam:", err)

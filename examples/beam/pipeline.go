@@ -10,7 +10,7 @@ import (
 // A worker in another process finds each step by its registered name, and gets
 // its exported fields as data. A closure would not survive the journey.
 func init() {
-	register.DoFn5x0[context.Context, source, func(string, task), func(string, plan), func(row)](&splitFn{})
+	register.DoFn5x1[context.Context, source, func(string, task), func(string, plan), func(row), error](&splitFn{})
 	register.DoFn4x1[context.Context, string, func(*task) bool, func(string, answer), error](&solveFn{})
 	register.DoFn4x2[context.Context, string, func(*plan) bool, func(*answer) bool, row, error](&joinFn{})
 	register.DoFn3x1[context.Context, []byte, func(*row) bool, error](&tableFn{})

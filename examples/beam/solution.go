@@ -5,6 +5,7 @@ import (
 	"context"
 	"crypto/sha256"
 	"encoding/gob"
+	"errors"
 	"fmt"
 
 	"github.com/longrun/longrun/mdp"
@@ -20,7 +21,7 @@ type solution struct {
 	Policy               []byte // as package store writes it
 }
 
-func solutionName(digest string) string { return "components/" + digest + ".solution" }
+func solutionName(digest string) string { return solutionsFolder + digest + ".solution" }
 
 func (f folder) writeSolution(ctx context.Context, digest string, s *solution) error {
 	var data bytes.Buffer
@@ -36,9 +37,27 @@ func (f folder) readSolution(ctx context.Context, digest string) (*solution, err
 	if err != nil {
 		return nil, err
 	}
+	s, err := decodeSolution(data)
+	if err != nil {
+		return nil, fmt.Errorf("%s: %w", f.path(solutionName(digest)), err)
+	}
+	return s, nil
+}
+
+// hasSolution looks only once, as not every file system tells a missing file from
+// a failure. The worst that a failure costs is a second solve.
+func (f folder) hasSolution(ctx context.Context, digest string) bool {
+	data, err := readFile(ctx, f.path(solutionName(digest)))
+	if err == nil {
+		_, err = decodeSolution(data)
+	}
+	return err == nil
+}
+
+func decodeSolution(data []byte) (*solution, error) {
 	end := len(data) - sha256.Size
 	if end < 0 || sha256.Sum256(data[:end]) != [sha256.Size]byte(data[end:]) {
-		return nil, fmt.Errorf("%s is damaged", f.path(solutionName(digest)))
+		return nil, errors.New("the file is damaged")
 	}
 	s := new(solution)
 	return s, gob.NewDecoder(bytes.NewReader(data[:end])).Decode(s)

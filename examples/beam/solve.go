@@ -4,8 +4,10 @@ import (
 	"bytes"
 	"context"
 	"encoding/json"
+	"fmt"
+	"runtime"
+	"runtime/debug"
 
-	"github.com/longrun/longrun/internal/par"
 	"github.com/longrun/longrun/mdp/store"
 	"github.com/longrun/longrun/pullpolicy/study"
 	"github.com/longrun/longrun/supplychain"
@@ -22,7 +24,10 @@ type answer struct {
 type solveFn struct{ Out folder }
 
 // solving bounds a worker's memory: a runner may start any number of elements at once.
-var solving = make(chan struct{}, par.Workers())
+var solving = make(chan struct{}, runtime.GOMAXPROCS(0))
+
+// Setup fails a worker that could not keep a solution before it spends time on one.
+func (f *solveFn) Setup(ctx context.Context) error { return f.Out.check(ctx) }
 
 func (f *solveFn) ProcessElement(ctx context.Context, digest string, tasks func(*task) bool, emit func(string, answer)) error {
 	var t task
@@ -37,7 +42,7 @@ func (f *solveFn) ProcessElement(ctx context.Context, digest string, tasks func(
 }
 
 // ensure returns a problem if the job cannot be solved, and an error if the
-// worker or the storage failed, so that the runner may try again.
+// worker or the storage failed.
 func (f *solveFn) ensure(ctx context.Context, digest string, job []byte) (problem string, err error) {
 	select {
 	case solving <- struct{}{}:
@@ -45,14 +50,10 @@ func (f *solveFn) ensure(ctx context.Context, digest string, job []byte) (proble
 	case <-ctx.Done():
 		return "", ctx.Err()
 	}
-	if _, err := f.Out.readSolution(ctx, digest); err == nil {
+	if f.Out.hasSolution(ctx, digest) {
 		return "", nil
 	}
-	var s *solution
-	err = par.Guard(func() (err error) {
-		s, err = solveJob(ctx, job)
-		return err
-	})
+	s, err := solveJob(ctx, job)
 	switch {
 	case ctx.Err() != nil:
 		return "", ctx.Err()
@@ -62,7 +63,13 @@ func (f *solveFn) ensure(ctx context.Context, digest string, job []byte) (proble
 	return "", f.Out.writeSolution(ctx, digest, s)
 }
 
-func solveJob(ctx context.Context, text []byte) (*solution, error) {
+// solveJob turns even a panic into an error, so that it costs only one network its result.
+func solveJob(ctx context.Context, text []byte) (_ *solution, err error) {
+	defer func() {
+		if r := recover(); r != nil {
+			err = fmt.Errorf("panic: %v\n%s", r, debug.Stack())
+		}
+	}()
 	var j job
 	if err := json.Unmarshal(text, &j); err != nil {
 		return nil, err

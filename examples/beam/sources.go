@@ -3,6 +3,7 @@ package main
 import (
 	"context"
 	"fmt"
+	"io/fs"
 	"os"
 	"path/filepath"
 	"slices"
@@ -40,10 +41,35 @@ func findSources(ctx context.Context, patterns []string) ([]source, error) {
 		shared = shared[:strings.LastIndex(shared[:len(shared)-1], "/")+1]
 	}
 	sources := make([]source, len(paths))
+	checked := map[string]bool{}
 	for i, path := range paths {
-		sources[i] = source{path, path[len(shared):]}
+		scheme, _, _ := strings.Cut(path, "://")
+		if remote(path) && !checked[scheme] {
+			checked[scheme] = true
+			files, err := filesystem.New(ctx, path) // fails if the scheme is not registered
+			if err != nil {
+				return nil, err
+			}
+			files.Close()
+		}
+		// An object's name may be any text, but its policy needs a file of its own inside the folder.
+		if sources[i] = (source{path, sourceName(path, shared)}); !fs.ValidPath(strings.ToValidUTF8(sources[i].Name, "?")) {
+			return nil, fmt.Errorf(`%s: no part of a name may be empty, "." or ".."`, path)
+		}
 	}
 	return sources, nil
+}
+
+// sourceName returns the part of a path below the shared folder. Paths that share
+// none are told apart by their file systems.
+func sourceName(path, shared string) string {
+	switch {
+	case shared != "":
+		return path[len(shared):]
+	case remote(path):
+		return strings.Replace(path, "://", "/", 1)
+	}
+	return "local/" + strings.TrimPrefix(strings.Replace(path, ":/", "/", 1), "/") // as in C:/
 }
 
 func expand(ctx context.Context, pattern string) ([]string, error) {
@@ -53,15 +79,26 @@ func expand(ctx context.Context, pattern string) ([]string, error) {
 		return networksIn(pattern)
 	case err != nil && strings.HasPrefix(pattern, "-"):
 		return nil, fmt.Errorf("flags must come before the files")
-	case err == nil || !strings.ContainsAny(pattern, "*?["):
+	case err == nil || !strings.ContainsAny(pattern, wildcards(pattern)):
 		return []string{pattern}, nil
 	}
-	files, err := filesystem.New(ctx, pattern)
-	if err != nil {
-		return nil, err
+	var matches []string
+	err = retry(ctx, func() error {
+		return onFileSystem(ctx, "list", pattern, func(files filesystem.Interface, address string) (err error) {
+			matches, err = files.List(ctx, address)
+			return err
+		})
+	})
+	return matches, err
+}
+
+// wildcards returns the characters that make a path a pattern. Object stores list
+// by all that precedes the first "*", so the others count only after one.
+func wildcards(path string) string {
+	if scheme, _, _ := strings.Cut(path, "://"); slices.Contains(urlSchemes, scheme) {
+		return "*"
 	}
-	defer files.Close()
-	return files.List(ctx, pattern)
+	return "*?["
 }
 
 func networksIn(dir string) (paths []string, err error) {

@@ -8,7 +8,6 @@ import (
 	"strings"
 	"time"
 
-	"github.com/longrun/longrun/internal/random"
 	"github.com/longrun/longrun/supplychain"
 )
 
@@ -46,16 +45,19 @@ type splitFn struct {
 	Seed   uint64
 }
 
-func (f *splitFn) ProcessElement(ctx context.Context, s source, emitTask func(string, task), emitPlan func(string, plan), refuse func(row)) {
+func (f *splitFn) ProcessElement(ctx context.Context, s source, emitTask func(string, task), emitPlan func(string, plan), refuse func(row)) error {
 	p, jobs, err := f.split(ctx, s.Path)
-	if err != nil {
+	if ctx.Err() != nil {
+		return ctx.Err() // the fault is not the file's
+	} else if err != nil {
 		refuse(failure(s.Name, err))
-		return
+		return nil
 	}
 	emitPlan(s.Name, p)
 	for k, text := range jobs {
 		emitTask(fmt.Sprintf("%.16x", sha256.Sum256(text)), task{s.Name, int64(k), text})
 	}
+	return nil
 }
 
 func (f *splitFn) split(ctx context.Context, path string) (p plan, jobs [][]byte, err error) {
@@ -68,10 +70,8 @@ func (f *splitFn) split(ctx context.Context, path string) (p plan, jobs [][]byte
 		return p, nil, err
 	}
 	for _, component := range m.Components() {
-		// Components get unrelated random numbers, so that their intervals add in
-		// squares, and the same ones in whichever file they stand.
-		j := job{component.Network(), f.Budget, random.Derive(f.Seed, component.Fingerprint())}
-		j.Network.Name = ""
+		j := job{component.Network(), f.Budget, componentSeed(f.Seed, component.Fingerprint())}
+		j.Network.Name, j.Network.Currency, j.Network.Period = "", "", "" // these change no answer
 		text, err := json.Marshal(j)
 		if err != nil {
 			return p, nil, err

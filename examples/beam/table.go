@@ -12,8 +12,9 @@ import (
 	"strconv"
 	"strings"
 	"text/tabwriter"
+	"unicode"
+	"unicode/utf8"
 
-	"github.com/longrun/longrun/internal/wire"
 	"github.com/longrun/longrun/mdp"
 )
 
@@ -30,6 +31,7 @@ type row struct {
 	Methods, Baselines string
 	Cost, Saving       mdp.Estimate
 	File, Message      string
+	Currency, Period   string
 }
 
 func failure(source string, err error) row {
@@ -38,7 +40,7 @@ func failure(source string, err error) row {
 
 var headings = []string{
 	"network", "status", "cost", "baseline_cost", "saving", "method", "baseline",
-	"cost_lower", "cost_upper", "saving_lower", "saving_upper", "components", "policy", "message",
+	"cost_lower", "cost_upper", "saving_lower", "saving_upper", "components", "policy", "message", "currency", "period",
 }
 
 func (r row) cells() []string {
@@ -49,10 +51,18 @@ func (r row) cells() []string {
 		return strconv.FormatFloat(x, 'f', -1, 64)
 	}
 	return []string{
-		wire.AsText(r.Network), r.Status, number(r.Cost.Mean), number(r.Cost.Mean + r.Saving.Mean), number(r.Saving.Mean), r.Methods, r.Baselines,
+		asText(r.Network), r.Status, number(r.Cost.Mean), number(r.Cost.Mean + r.Saving.Mean), number(r.Saving.Mean), r.Methods, r.Baselines,
 		number(r.Cost.Lower), number(r.Cost.Upper), number(r.Saving.Lower), number(r.Saving.Upper), number(float64(r.Components)),
-		r.File, wire.AsText(strings.ReplaceAll(r.Message, "\n", "; ")),
+		r.File, asText(strings.ReplaceAll(r.Message, "\n", "; ")), asText(r.Currency), asText(r.Period),
 	}
+}
+
+// asText keeps a spreadsheet from taking a cell for a formula or a number.
+func asText(cell string) string {
+	if first, _ := utf8.DecodeRuneInString(cell); cell == "" || unicode.IsLetter(first) || unicode.Is(unicode.Sc, first) {
+		return cell
+	}
+	return "'" + cell
 }
 
 // tableFn writes all rows, in the order of their names.
@@ -95,7 +105,7 @@ func summarise(ctx context.Context, w io.Writer, out folder) error {
 	var problems []string
 	for i, cells := range records {
 		if cells[1] == failed {
-			problems = append(problems, strings.TrimPrefix(cells[len(cells)-1], "'"))
+			problems = append(problems, strings.TrimPrefix(cells[slices.Index(headings, "message")], "'"))
 		}
 		for k := 2; k < mostColumns; k++ {
 			if x, err := strconv.ParseFloat(cells[k], 64); err == nil {
