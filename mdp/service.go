@@ -1,5 +1,7 @@
 package mdp
 
+import "fmt"
+
 // Service says how a policy does on a [Constrained] model's targets. Its lists are
 // in the targets' order.
 type Service struct {
@@ -19,4 +21,16 @@ type Service struct {
 	// cheapest that meets the targets. Prices seldom prove that: with whole units a
 	// target is usually overshot, which leaves a gap between the cost and Bound.
 	Optimal bool
+}
+
+// A TargetError reports a target that no policy was found to meet.
+type TargetError struct {
+	Target Target
+
+	// Reached is the best service that was found.
+	Reached float64
+}
+
+func (e *TargetError) Error() string {
+	return fmt.Sprintf("the target of %.6g%% for %s was not met; the best reached is %.6g%%", 100*e.Target.Level, e.Target.Name, 100*e.Reached)
 }

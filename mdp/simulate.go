@@ -6,29 +6,23 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"time"
 
 	"github.com/longrun/longrun/internal/par"
 	"github.com/longrun/longrun/internal/random"
 )
-
-// An Estimate is a simulated long-run average with its confidence interval.
-type Estimate struct {
-	Mean         float64
-	Lower, Upper float64
-}
-
-// String returns the mean and the interval's half-width.
-func (e Estimate) String() string {
-	return fmt.Sprintf("%.6g ± %.2g", e.Mean, (e.Upper-e.Lower)/2)
-}
 
 // Simulation holds the settings of [Simulate] and [Compare]. The zero value is
 // ready to use.
 //
 // Each batch is a run of its own from the start state, whose first eighth is a
 // warm-up, and the interval is Student's t on the batch means. A short batch
-// would still remember its start, so the simulation goes on past Periods for as
-// long as successive stretches of a batch are clearly correlated.
+// would still remember its start, so the simulation goes on past Periods until the
+// run has settled. It has not while the cost shifts along the run, successive
+// stretches are clearly correlated, or a run without chance has yet to repeat.
+//
+// No test can foresee a change that first comes after the batches have ended. If a
+// model may hold one, such as a delay of more than 200 decisions, set WarmUp.
 type Simulation struct {
 	// Periods is the least number of decisions to simulate for each policy,
 	// over all batches. The default is a million, or MaxPeriods if that is less.
@@ -41,11 +35,12 @@ type Simulation struct {
 	// reaches no further than this share of it to either side.
 	Precision float64
 
-	// WarmUp is a number of decisions to discard at the start of each batch,
+	// WarmUp is the least number of decisions to discard at the start of each batch,
 	// before and besides its first eighth.
 	WarmUp int
 
-	// Batches is the number of batches, at least 2. The default is 32.
+	// Batches is the number of batches, at least 2. The default is 32, or 8 if
+	// the context's deadline would end 32 while they are short.
 	Batches int
 
 	// Confidence is the intervals' level. The default is 0.95.
@@ -75,18 +70,6 @@ func (s Simulation) withDefaults() (Simulation, error) {
 	return s, nil
 }
 
-// A Comparison holds the results of [Compare], in the order of the policies.
-type Comparison struct {
-	Costs []Estimate
-
-	// Savings holds the first policy's cost less each policy's. Their intervals
-	// are paired, and usually much narrower than the costs'.
-	Savings []Estimate
-
-	// Periods is the number of decisions simulated for each policy.
-	Periods int
-}
-
 // Simulate estimates the long-run average cost of p from start. It ends as
 // [Compare] does.
 func Simulate[S comparable, A any](ctx context.Context, m Model[S, A], start S, p Policy[S, A], settings Simulation) (Estimate, error) {
@@ -100,9 +83,11 @@ func Simulate[S comparable, A any](ctx context.Context, m Model[S, A], start S, 
 // Compare simulates the policies on common random numbers.
 //
 // If MaxPeriods or ctx ends the simulation, Compare returns the estimates so
-// far with an error that matches [ErrNotConverged] or ctx's error. After any
-// other error the comparison is nil.
+// far with an error that matches [ErrNotConverged] or ctx's error. It matches
+// [ErrNotSettled] too if a run has not settled, and that policy's intervals are
+// then infinite. After any other error the comparison is nil.
 func Compare[S comparable, A any](ctx context.Context, m Model[S, A], start S, policies []Policy[S, A], settings Simulation) (*Comparison, error) {
+	mayDrop := settings.Batches == 0
 	settings, err := settings.withDefaults()
 	if err != nil {
 		return nil, err
@@ -115,18 +100,62 @@ func Compare[S comparable, A any](ctx context.Context, m Model[S, A], start S, p
 			return nil, fmt.Errorf("mdp: policy %d is nil", i)
 		}
 	}
-	e := newExperiment(len(policies), settings)
-	err = par.For(ctx, len(e.batches), func(i int) error {
-		seed := random.Derive(settings.Seed, "simulate", i%settings.Batches)
-		e.batches[i].run = NewRun(m, start, policies[i/settings.Batches], seed)
-		_, _, err := e.batches[i].run.Advance(ctx, settings.WarmUp)
-		return err
+	e := &experiment{Simulation: settings, trials: make([]trial, len(policies)), length: 1, began: time.Now(), mayDrop: mayDrop}
+	err = par.Guard(func() error {
+		for p, policy := range policies {
+			e.trials[p] = newTrial(m, start, policy, settings)
+			defer e.trials[p].cycle.stop()
+		}
+		return e.run(ctx)
 	})
-	if err == nil {
-		err = e.run(ctx)
-	}
-	if err != nil && !errors.Is(err, ErrNotConverged) && !errors.Is(err, ctx.Err()) {
+	switch {
+	case err == nil || errors.Is(err, ErrNotConverged):
+	case !errors.Is(err, ctx.Err()):
 		return nil, err
+	case errors.Is(e.shortcoming(), ErrNotSettled):
+		err = fmt.Errorf("mdp: %w before the simulation ended: %w", ErrNotSettled, err)
 	}
 	return e.comparison(), err
+}
+
+func newTrial[S comparable, A any](m Model[S, A], start S, p Policy[S, A], settings Simulation) trial {
+	seed := func(batch int) uint64 { return random.Derive(settings.Seed, "simulate", batch) }
+	t := trial{batches: make([]batch, settings.Batches)}
+	constrained, _ := m.(Constrained[S, A])
+	targets := 0
+	if constrained != nil {
+		targets = len(constrained.Targets())
+	}
+	offset := random.New(settings.Seed, "batch lengths").Float64()
+	for i := range t.batches {
+		b, policy := &t.batches[i], p
+		if targets > 0 {
+			b.shortfalls = make([]float64, targets)
+			policy = &shortfallMeter[S, A]{model: constrained, policy: p, sums: b.shortfalls}
+		}
+		// Multiples of the golden ratio spread any first few batches evenly.
+		_, fraction := math.Modf(offset + float64(i)*math.Phi)
+		b.run, b.scale = NewRun(m, start, policy, seed(i)), 1+(maxScale-1)*fraction
+	}
+	t.cycle = newCycleFinder(Trajectory(m, start, p, seed(0)), Trajectory(m, start, p, seed(1)))
+	return t
+}
+
+// A shortfallMeter is a policy, for one run, that adds up its decisions' shortfalls.
+type shortfallMeter[S comparable, A any] struct {
+	model        Constrained[S, A]
+	policy       Policy[S, A]
+	sums, buffer []float64
+}
+
+func (m *shortfallMeter[S, A]) Action(s S) A {
+	a := m.policy.Action(s)
+	m.buffer = m.model.Shortfalls(m.buffer[:0], s, a)
+	if len(m.buffer) != len(m.sums) {
+		panic(fmt.Sprintf("Shortfalls gave %d values for %d targets", len(m.buffer), len(m.sums)))
+	}
+	for k, x := range m.buffer {
+		m.sums[k] += x
+	}
+	return a
 }
