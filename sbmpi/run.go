@@ -7,6 +7,7 @@ import (
 	"math"
 	"time"
 
+	"github.com/longrun/longrun/internal/budget"
 	"github.com/longrun/longrun/internal/checkpoint"
 	"github.com/longrun/longrun/internal/solve"
 	"github.com/longrun/longrun/mdp"
@@ -34,11 +35,20 @@ type status[S comparable, A any] struct {
 	states int
 }
 
-var errUnlisted = fmt.Errorf("%w: only the first %d actions of a state were searched; make the model an mdp.Neighbourhood", mdp.ErrNotConverged, maxListed)
+var (
+	errUnlisted error = &mdp.LimitError{
+		Kind:    mdp.ErrNotConverged,
+		Problem: fmt.Sprintf("only the first %d actions of a state were searched", maxListed),
+		Advice:  "make the model an mdp.Neighbourhood",
+	}
 
-var errFull = fmt.Errorf("%w: %w: the table is full; raise MaxStates or MaxMemory, or use package sbmpi/fitted", mdp.ErrNotConverged, mdp.ErrTooLarge)
+	// errFull is a method's report of a full table. The run adds which limit it was.
+	errFull = fmt.Errorf("%w: %w", mdp.ErrNotConverged, mdp.ErrTooLarge)
+)
 
-var errUnsettled = fmt.Errorf("%w: the final estimate did not settle, so its interval may be too narrow or the cost unbounded; raise BatchLength", mdp.ErrNotConverged)
+// Without an initial policy, finishing is what makes a policy safe to use, so no round
+// begins after roundsShare of the time.
+const roundsShare = 0.75
 
 // A run is the solution of one task.
 type run[S comparable, A any] struct {
@@ -51,7 +61,8 @@ type run[S comparable, A any] struct {
 	iterations int
 }
 
-func (s Solver[S, A]) solveTask(ctx context.Context, task solve.Task[S, A]) (*mdp.Solution[S, A], error) {
+func (s Solver[S, A]) search(ctx context.Context, task solve.Task[S, A]) (*solve.Candidate[S, A], error) {
+	s.MaxMemory /= int64(min(task.Parts, sideBySide))
 	r := &run[S, A]{Solver: s, task: task, model: newModel(task, s)}
 	file, work, err := checkpoint.Open("sbmpi", task)
 	if err != nil {
@@ -71,44 +82,29 @@ func (s Solver[S, A]) solveTask(ctx context.Context, task solve.Task[S, A]) (*md
 	if ended != nil && !solve.Stopped(ended) {
 		return nil, ended
 	}
-	if errors.Is(ended, context.DeadlineExceeded) && ctx.Err() == nil {
-		ended = solve.ErrTimeLimit
+	states := r.method.status().states
+	if errors.Is(ended, errFull) {
+		ended = r.fullError(states)
 	}
 	unsaved := r.save()
 	r.report(mdp.Estimating)
-	candidate := r.candidate()
-	if candidate == nil && task.Initial == nil {
-		candidate = solve.FirstAction(task.Model)
+	return &solve.Candidate[S, A]{Policy: r.candidate(), Iterations: r.iterations, States: states}, errors.Join(ended, unsaved)
+}
+
+// fullError names the limit that a table of so many states has most likely met.
+func (r *run[S, A]) fullError(states int) error {
+	setting := "MaxMemory"
+	if states+r.MaxSuccessors >= r.MaxStates {
+		setting = "MaxStates"
 	}
-	simulation := mdp.Simulation{Periods: s.Batches * s.BatchLength, Batches: s.Batches, Confidence: s.Confidence, Seed: s.Seed}
-	solution, err := solve.Judge[S, A]{Task: task, Simulation: simulation}.Solution(ctx, candidate)
-	if solution == nil {
-		return nil, err
-	}
-	solution.Iterations, solution.States = r.iterations, r.method.status().states
-	if errors.Is(err, mdp.ErrNotConverged) && !errors.Is(err, solve.ErrTimeLimit) {
-		err = errUnsettled
-	}
-	if ended != nil && errors.Is(err, mdp.ErrNotConverged) || errors.Is(ended, err) {
-		err = nil // one reason is enough
-	}
-	return solution, errors.Join(ended, err, unsaved)
+	return &mdp.LimitError{Kind: errFull, Problem: "the table is full", Setting: setting, Advice: "use package sbmpi/fitted"}
 }
 
 // search iterates until the stopping rule is met or a limit is reached.
 func (r *run[S, A]) search(ctx context.Context) error {
-	// Without an initial policy, finishing is what makes the policy safe to use,
-	// so no round begins once its time has come.
-	began, lastRound := time.Now(), time.Time{}
-	if !r.task.Deadline.IsZero() {
-		const judgeShare, judgeTime = 8, 3 * time.Second
-		left := r.task.Deadline.Sub(began)
-		var cancel context.CancelFunc
-		ctx, cancel = context.WithDeadline(ctx, r.task.Deadline.Add(-min(left/judgeShare, judgeTime)))
-		defer cancel()
-		if r.task.Initial == nil {
-			lastRound = began.Add(left * 2 / 3)
-		}
+	var lastRound time.Time
+	if left := budget.Left(ctx); left > 0 && r.task.Initial == nil {
+		lastRound = time.Now().Add(time.Duration(roundsShare * float64(left)))
 	}
 	ended := r.iterate(ctx, lastRound)
 	if ended != nil && (r.task.Initial != nil || !errors.Is(ended, mdp.ErrNotConverged) || r.method.status().policy == nil) {
@@ -149,7 +145,7 @@ func (r *run[S, A]) iterate(ctx context.Context, lastRound time.Time) error {
 			}
 		}
 	}
-	return fmt.Errorf("%w in %d iterations; raise MaxIterations", mdp.ErrNotConverged, r.MaxIterations)
+	return solve.IterationLimit(r.MaxIterations)
 }
 
 // candidate returns the best policy so far, or nil if there is none.

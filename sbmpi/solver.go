@@ -74,13 +74,23 @@ var _ mdp.Solver[int, int] = Solver[int, int]{}
 // If states hardly ever recur, so that a table could learn nothing, there is no
 // solution and the error matches [mdp.ErrTooLarge].
 func (s Solver[S, A]) Solve(ctx context.Context, m mdp.Model[S, A], start S, initial mdp.Policy[S, A]) (*mdp.Solution[S, A], error) {
+	batches, length := s.Batches, s.BatchLength
 	s, err := s.withDefaults()
 	if err != nil {
 		return nil, fmt.Errorf("sbmpi: %w", err)
 	}
-	frame := solve.Frame{Name: "sbmpi", TimeLimit: s.TimeLimit, Progress: s.Progress, Checkpoint: s.Checkpoint}
-	return solve.Run(ctx, frame, m, start, initial, s.solveTask)
+	// What the user leaves open, the frame fits to the time and the number of parts.
+	simulation := mdp.Simulation{Batches: batches, Confidence: s.Confidence, Seed: s.Seed}
+	if batches != 0 || length != 0 {
+		simulation.Periods = s.Batches * s.BatchLength
+	}
+	frame := solve.Frame{Name: "sbmpi", SideBySide: sideBySide, TimeLimit: s.TimeLimit, Progress: s.Progress, Checkpoint: s.Checkpoint}
+	return solve.Search(ctx, frame, m, start, initial, solve.Method[S, A]{Search: s.search, Simulation: simulation})
 }
+
+// sideBySide is the most parts that are searched at once. They divide MaxMemory, so it
+// is fixed: the result must not depend on the number of cores.
+const sideBySide = 8
 
 func (s Solver[S, A]) withDefaults() (Solver[S, A], error) {
 	err := errors.Join(

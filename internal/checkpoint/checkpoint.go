@@ -10,7 +10,8 @@
 //	}
 //	err = file.Write(...) // however the run ends
 //
-// Without a path nothing is resumed, nothing is due and Write does nothing.
+// Without a path nothing is resumed, nothing is due and Write does nothing. The
+// exception is a task that is solved again at new prices, which resumes from memory.
 package checkpoint
 
 import (
@@ -51,8 +52,14 @@ type File[S comparable, A any] struct {
 // refuses a file of another model or solver, and finds out at once whether the
 // path can be written and the model stored.
 func Open[S comparable, A any](solver string, task solve.Task[S, A]) (*File[S, A], *Work[S, A], error) {
+	if task.Unpriced != nil {
+		task.Model = task.Unpriced // so that a file does not depend on the prices
+	}
 	f := &File[S, A]{solver, task, time.Now()}
-	if !f.Kept() {
+	if task.Memory != nil && *task.Memory != nil {
+		return f, new((*task.Memory).(Work[S, A])), nil
+	}
+	if !f.onDisk() {
 		return f, nil, nil
 	}
 	work, err := f.resume()
@@ -85,15 +92,20 @@ func (f *File[S, A]) resume() (*Work[S, A], error) {
 	return &Work[S, A]{c.Policy, max(c.Iterations, 0), c.Notes}, nil
 }
 
-// Kept reports whether there is a path, so that Write does something.
-func (f *File[S, A]) Kept() bool { return f.task.Checkpoint.Path != "" }
+// Kept reports whether Write does something.
+func (f *File[S, A]) Kept() bool { return f.onDisk() || f.task.Memory != nil }
+
+func (f *File[S, A]) onDisk() bool { return f.task.Checkpoint.Path != "" }
 
 // Due reports whether it is time for a Write.
-func (f *File[S, A]) Due() bool { return f.Kept() && time.Since(f.written) >= f.task.Checkpoint.Every }
+func (f *File[S, A]) Due() bool { return f.onDisk() && time.Since(f.written) >= f.task.Checkpoint.Every }
 
 // Write replaces the file. A nil policy stands for the first feasible action.
 func (f *File[S, A]) Write(work Work[S, A]) error {
-	if !f.Kept() {
+	if f.task.Memory != nil {
+		*f.task.Memory = work
+	}
+	if !f.onDisk() {
 		return nil
 	}
 	err := atomicfile.Write(f.task.Checkpoint.Path, func(w io.Writer) error { return f.write(w, work) })

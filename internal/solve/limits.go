@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"reflect"
 
 	"github.com/longrun/longrun/mdp"
 )
@@ -15,7 +16,18 @@ var ErrTimeLimit error = &mdp.LimitError{Kind: mdp.ErrNotConverged, Problem: "th
 // IterationLimit returns the error of a task that has taken the n iterations that
 // one call allows.
 func IterationLimit(n int) error {
-	return &mdp.LimitError{Kind: mdp.ErrNotConverged, Problem: fmt.Sprintf("the limit of %d iterations was reached", n), Setting: "MaxIterations"}
+	return iterationLimit(n)
+}
+
+// An iterationLimit is an [mdp.LimitError] in fewer words.
+type iterationLimit int
+
+func (n iterationLimit) Error() string {
+	return fmt.Sprintf("%v in %d iterations; raise MaxIterations", mdp.ErrNotConverged, int(n))
+}
+
+func (n iterationLimit) Unwrap() error {
+	return &mdp.LimitError{Kind: mdp.ErrNotConverged, Problem: fmt.Sprintf("the limit of %d iterations was reached", int(n)), Setting: "MaxIterations"}
 }
 
 // Stopped reports whether err only says that a limit or a context ended a run,
@@ -27,8 +39,33 @@ func Stopped(err error) bool {
 // Timed returns err, the error of some work that had a share of ctx's time, with
 // the end of that share turned into [ErrTimeLimit].
 func Timed(ctx context.Context, err error) error {
-	if errors.Is(err, context.DeadlineExceeded) && ctx.Err() == nil && !errors.Is(err, mdp.ErrNotConverged) {
-		return ErrTimeLimit
+	if !errors.Is(err, context.DeadlineExceeded) || ctx.Err() != nil {
+		return err
 	}
-	return err
+	if reflect.TypeOf(err) == joinedErrors {
+		var each []error
+		for _, err := range err.(interface{ Unwrap() []error }).Unwrap() {
+			each = append(each, Timed(ctx, err))
+		}
+		return joinDistinct(each...)
+	}
+	if errors.Is(err, mdp.ErrNotConverged) {
+		return err // it names the limit already
+	}
+	return ErrTimeLimit
+}
+
+var joinedErrors = reflect.TypeOf(errors.Join(ErrTimeLimit))
+
+// joinDistinct is [errors.Join] without the errors that earlier ones match.
+func joinDistinct(errs ...error) (joined error) {
+	for _, err := range errs {
+		switch {
+		case joined == nil:
+			joined = err
+		case err != nil && !errors.Is(joined, err):
+			joined = errors.Join(joined, err)
+		}
+	}
+	return joined
 }

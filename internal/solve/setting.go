@@ -20,9 +20,11 @@ func Setting[T constraints.Integer | constraints.Float](name string, value *T, s
 	return nil
 }
 
+const defaultConfidence = 0.95
+
 // Confidence is [Setting] for the level of a confidence interval.
 func Confidence(level *float64) error {
-	if *level = cmp.Or(*level, 0.95); !(*level > 0 && *level < 1) {
+	if *level = cmp.Or(*level, defaultConfidence); !(*level > 0 && *level < 1) {
 		return fmt.Errorf("the setting Confidence is %v; it must lie between 0 and 1", *level)
 	}
 	return nil

@@ -1,5 +1,6 @@
 // Package solve is the frame that every solver runs in. It makes them alike in
-// how they split a model, keep to a time limit, report progress and end.
+// how they split a model, keep to a time limit, meet targets, report progress and
+// end. A solver with certified bounds calls [Run], and one that simulates [Search].
 package solve
 
 import (
@@ -7,9 +8,13 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"slices"
+	"strings"
 	"time"
 
+	"github.com/longrun/longrun/internal/budget"
 	"github.com/longrun/longrun/internal/par"
+	"github.com/longrun/longrun/internal/traits"
 	"github.com/longrun/longrun/mdp"
 )
 
@@ -18,10 +23,11 @@ type Frame struct {
 	// Name is the solver's package name, which starts its errors.
 	Name string
 
-	// Certified says that the solver's bounds are certain, so that the parts'
-	// bounds add. Otherwise they are independent confidence intervals, and add
-	// in squares.
+	// Certified says that the solver's bounds are certain.
 	Certified bool
+
+	// Fixed says that the initial policy is only evaluated, so that targets play no part.
+	Fixed bool
 
 	// SideBySide is the most parts to solve at once, if there are cores for them.
 	// Zero means one. A solver with a limit on memory divides it by this.
@@ -51,14 +57,26 @@ type Task[S comparable, A any] struct {
 
 	// Report passes on progress, with its part and time filled in. It is never nil.
 	Report func(mdp.Progress)
+
+	// While the frame moves prices, Model is Unpriced at Prices, and package
+	// checkpoint keeps in Memory the work for the next prices to start from.
+	// Otherwise all three are nil.
+	Unpriced mdp.Constrained[S, A]
+	Prices   []float64
+	Memory   *any
 }
 
-// A Func solves one task. When ctx ends it returns its best solution, if it has
-// one, with ctx's error. It leaves the solution's Converged to the frame.
-type Func[S comparable, A any] func(ctx context.Context, task Task[S, A]) (*mdp.Solution[S, A], error)
+// within returns the task with ctx's deadline.
+func (t Task[S, A]) within(ctx context.Context) Task[S, A] {
+	t.Deadline, _ = ctx.Deadline()
+	return t
+}
 
-// Run solves m with solve, part by part if m is separable.
-func Run[S comparable, A any](ctx context.Context, f Frame, m mdp.Model[S, A], start S, initial mdp.Policy[S, A], solve Func[S, A]) (*mdp.Solution[S, A], error) {
+// enclose checks the settings and calls solve within the time limit. It gives the
+// outcome the form that all solvers' have.
+func enclose[S comparable, A any](ctx context.Context, f Frame, m mdp.Model[S, A], solve func(context.Context) (*mdp.Solution[S, A], error)) (*mdp.Solution[S, A], error) {
+	limited, cancel := budget.Limit(ctx, f.TimeLimit)
+	defer cancel()
 	var solution *mdp.Solution[S, A]
 	err := par.Guard(func() (err error) {
 		switch {
@@ -69,94 +87,54 @@ func Run[S comparable, A any](ctx context.Context, f Frame, m mdp.Model[S, A], s
 		case f.Checkpoint.Every < 0:
 			return fmt.Errorf("Checkpoint.Every is %v; it must not be negative", f.Checkpoint.Every)
 		}
-		solution, err = runTasks(ctx, f, m, start, initial, solve)
-		return err
+		if err := checkTargets(targetsOf(m)); err != nil {
+			return err
+		}
+		if solution, err = solve(limited); solution != nil {
+			addNotes(solution, traits.Of(m).Notes...)
+		}
+		return Timed(ctx, err)
 	})
 	if solution != nil {
 		solution.Converged = err == nil
+		if solution.KeptInitial && solution.Reason == "" {
+			solution.Reason = mdp.TooFewRounds
+		}
 	}
-	if err != nil {
-		err = fmt.Errorf("%s: %w", f.Name, err)
+	if err == nil {
+		return solution, nil
 	}
-	return solution, err
+	// A solver may wind up just short of the caller's own deadline.
+	end, _ := limited.Deadline()
+	if own, ok := ctx.Deadline(); ok && own.Equal(end) && errors.Is(err, ErrTimeLimit) && !errors.Is(err, context.DeadlineExceeded) {
+		err = fmt.Errorf("%w (%w)", err, context.DeadlineExceeded)
+	}
+	return solution, fmt.Errorf("%s: %w", f.Name, err)
 }
 
-func runTasks[S comparable, A any](ctx context.Context, f Frame, m mdp.Model[S, A], start S, initial mdp.Policy[S, A], solve Func[S, A]) (*mdp.Solution[S, A], error) {
-	began := time.Now()
-	end, _ := ctx.Deadline()
-	if limit := began.Add(f.TimeLimit); f.TimeLimit > 0 && (end.IsZero() || limit.Before(end)) {
-		end = limit
-	}
-	tasks := split(m, start, initial)
-	solutions := make([]*mdp.Solution[S, A], len(tasks))
-	var problems []error
-	for k := range tasks {
-		task := &tasks[k]
-		task.Part, task.Parts, task.Checkpoint = k, len(tasks), f.checkpoint(k, len(tasks))
-		task.Report = func(p mdp.Progress) {
-			if f.Progress != nil {
-				p.Part, p.Parts, p.Elapsed = k, len(tasks), time.Since(began)
-				f.Progress(p)
-			}
-		}
-		if task.Deadline = end; !end.IsZero() && k < len(tasks)-1 {
-			task.Deadline = time.Now().Add(time.Until(end) / time.Duration(len(tasks)-k))
-		}
-		solution, err := runTask(ctx, *task, solve)
-		if len(tasks) == 1 {
-			return solution, err
-		}
-		if solutions[k] = solution; err == nil {
-			continue
-		}
-		problems = append(problems, fmt.Errorf("part %d of %d: %w", k+1, len(tasks), err))
-		if ctx.Err() != nil {
-			break
-		}
-		if solution == nil && !errors.Is(err, mdp.ErrNotConverged) {
-			return nil, errors.Join(problems...)
-		}
-	}
-	solution := join(m.(mdp.Separable[S, A]), tasks, solutions, f.Certified)
-	if solution != nil && solution.KeptInitial {
-		solution.Policy = initial
-	}
-	return solution, errors.Join(problems...)
+// addNotes adds the notes that a solution lacks.
+func addNotes[S comparable, A any](s *mdp.Solution[S, A], notes ...string) {
+	s.Notes = distinct(append([]string{s.Notes}, notes...), "\n")
 }
 
-// runTask solves a task by its deadline.
-func runTask[S comparable, A any](ctx context.Context, task Task[S, A], solve Func[S, A]) (*mdp.Solution[S, A], error) {
-	limited := ctx
-	if !task.Deadline.IsZero() {
-		var cancel context.CancelFunc
-		limited, cancel = context.WithDeadline(ctx, task.Deadline)
-		defer cancel()
-	}
-	solution, err := solve(limited, task)
-	if errors.Is(err, context.DeadlineExceeded) && ctx.Err() == nil {
-		err = ErrTimeLimit
-	}
-	if errors.Is(err, ErrTimeLimit) && !task.Deadline.IsZero() {
-		// A solver may wind up just short of the caller's own deadline.
-		if end, ok := ctx.Deadline(); ok && end.Equal(task.Deadline) {
-			err = fmt.Errorf("%w (%w)", err, context.DeadlineExceeded)
-		}
-	}
-	return solution, err
-}
-
-func (f Frame) checkpoint(part, parts int) mdp.Checkpoint {
-	c := f.Checkpoint
-	if c.Every == 0 {
-		c.Every = time.Minute
-	}
-	if c.Path != "" && parts > 1 {
-		c.Path = fmt.Sprintf("%s.part%d", c.Path, part+1)
-	}
-	return c
+// distinct joins the different lines of some texts.
+func distinct(texts []string, separator string) string {
+	lines, seen := strings.Split(strings.Join(texts, "\n"), "\n"), map[string]bool{"": true}
+	return strings.Join(slices.DeleteFunc(lines, func(line string) bool {
+		repeated := seen[line]
+		seen[line] = true
+		return repeated
+	}), separator)
 }
 
 // Unknown returns a solution with nothing known about its policy's cost.
 func Unknown[S comparable, A any](policy mdp.Policy[S, A]) *mdp.Solution[S, A] {
 	return &mdp.Solution[S, A]{Policy: policy, Gain: math.NaN(), Lower: math.Inf(-1), Upper: math.Inf(1)}
 }
+
+func costOf[S comparable, A any](s *mdp.Solution[S, A]) mdp.Estimate {
+	return mdp.Estimate{Mean: s.Gain, Lower: s.Lower, Upper: s.Upper}
+}
+
+// bounded reports whether an estimate has a finite interval.
+func bounded(e mdp.Estimate) bool { return e.Upper-e.Lower < math.Inf(1) }
