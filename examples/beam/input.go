@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"errors"
+	"fmt"
 	"io"
 	"io/fs"
 	"strings"
@@ -11,15 +12,21 @@ import (
 	"github.com/apache/beam/sdks/v2/go/pkg/beam/io/filesystem"
 
 	"github.com/longrun/longrun/supplychain"
+	"github.com/longrun/longrun/supplychain/sheets"
 )
 
 // readNetwork reads a network with its sales histories, and starts again if
 // storage fails on the way.
 func readNetwork(ctx context.Context, path string) (network supplychain.Network, err error) {
 	err = retry(ctx, func() (err error) {
-		if remote(path) {
+		switch tables := sheets.IsNetwork(path); {
+		case tables && remote(path):
+			err = fmt.Errorf("%s: a network in a workbook is read only from a local path", path)
+		case tables:
+			network, err = sheets.ReadNetwork(path)
+		case remote(path):
 			network, err = readRemoteNetwork(ctx, path)
-		} else {
+		default:
 			network, err = supplychain.ReadFile(path)
 		}
 		return err

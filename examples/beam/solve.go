@@ -85,7 +85,7 @@ func solveJob(ctx context.Context, text []byte) (_ *solution, err error) {
 	best := found.Best()
 	s := &solution{
 		Method: best.Name, Baseline: found.Baseline.Name, Cost: best.Cost, Saving: best.Saving,
-		Certified: best.Certified, Converged: err == nil,
+		Certified: best.Certified, Converged: err == nil, Notes: found.Notes,
 	}
 	if err != nil {
 		s.Notes = append(s.Notes, err.Error()) // one solver failed, and the others' best stands

@@ -41,23 +41,29 @@ func findSources(ctx context.Context, patterns []string) ([]source, error) {
 		shared = shared[:strings.LastIndex(shared[:len(shared)-1], "/")+1]
 	}
 	sources := make([]source, len(paths))
-	checked := map[string]bool{}
 	for i, path := range paths {
-		scheme, _, _ := strings.Cut(path, "://")
-		if remote(path) && !checked[scheme] {
-			checked[scheme] = true
-			files, err := filesystem.New(ctx, path) // fails if the scheme is not registered
-			if err != nil {
-				return nil, err
-			}
-			files.Close()
-		}
 		// An object's name may be any text, but its policy needs a file of its own inside the folder.
 		if sources[i] = (source{path, sourceName(path, shared)}); !fs.ValidPath(strings.ToValidUTF8(sources[i].Name, "?")) {
 			return nil, fmt.Errorf(`%s: no part of a name may be empty, "." or ".."`, path)
 		}
 	}
-	return sources, nil
+	return sources, checkSchemes(ctx, paths)
+}
+
+// checkSchemes reports a path whose file system is not registered.
+func checkSchemes(ctx context.Context, paths []string) error {
+	checked := map[string]bool{}
+	for _, path := range paths {
+		if scheme, _, ok := strings.Cut(path, "://"); ok && !checked[scheme] {
+			files, err := filesystem.New(ctx, path)
+			if err != nil {
+				return err
+			}
+			files.Close()
+			checked[scheme] = true
+		}
+	}
+	return nil
 }
 
 // sourceName returns the part of a path below the shared folder. Paths that share

@@ -128,7 +128,7 @@ func (p *prismReader) checkTransitionRewards() error {
 		case rewards < lines && (p.chain || rewards > 1):
 			// PRISM leaves out rewards of 0. In an MDP there is no doubt, as the lines belong to one action.
 			return atLine(first.line, fmt.Errorf("%d parallel transitions lead from state %d to state %d, and the file does not say which of them earn; "+
-				"give each a reward in the order of the .tra file, with 0 for none, or export the model as .drn", lines, first.state, first.next))
+				"give each a reward in the order of the .tra file, with 0 for none", lines, first.state, first.next))
 		}
 		all = all[rewards:]
 	}
