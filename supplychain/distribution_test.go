@@ -4,6 +4,8 @@ import (
 	"encoding/json"
 	"maps"
 	"math"
+	"reflect"
+	"slices"
 	"testing"
 
 	"github.com/google/go-cmp/cmp"
@@ -68,5 +70,52 @@ func TestBadDistributionsSayWhy(t *testing.T) {
 		"there are no samples":     sc.Empirical(nil),
 	} {
 		expectProblem(t, changedNetwork(func(n draftNetwork) { n.shop.Demand.PerPeriod = d }).Validate(), want)
+	}
+}
+
+func TestEndlessFamiliesFollowTheirFormulas(t *testing.T) {
+	phi := func(z float64) float64 { return math.Erfc(-z/math.Sqrt2) / 2 }
+	for text, c := range map[string]struct {
+		built     sc.Distribution
+		zero, one float64 // the probabilities of those values
+	}{
+		`{"poisson":2}`:                                       {sc.Poisson(2, sc.Unlimited), math.Exp(-2), 2 * math.Exp(-2)},
+		`{"poisson":2,"max":200000}`:                          {sc.Poisson(2, 200_000), math.Exp(-2), 2 * math.Exp(-2)},
+		`{"geometric":3}`:                                     {sc.Geometric(3, sc.Unlimited), 0.25, 0.1875},
+		`{"normal":{"mean":1,"sd":2}}`:                        {sc.Normal(1, 2), phi(-0.25), phi(0.25) - phi(-0.25)},
+		`{"gamma":{"mean":2,"sd":2}}`:                         {sc.Gamma(2, 2), 1 - math.Exp(-0.25), math.Exp(-0.25) - math.Exp(-0.75)},
+		`{"negative_binomial":{"mean":2,"sd":2}}`:             {sc.NegativeBinomial(2, 2), 0.25, 0.25},
+		`{"by_phase":[{"constant":1},{"samples":[0,5,1,0]}]}`: {sc.ByPhase(sc.Normal(1.2, 0), sc.Empirical([]int{0, 5, 1, 0})), 0.25, 0.625},
+	} {
+		var read sc.Distribution
+		written, _ := json.Marshal(c.built)
+		if err := json.Unmarshal(written, &read); err != nil || string(written) != text || !reflect.DeepEqual(read, c.built) {
+			t.Errorf("%s is written as %s, and reads back with %v", text, written, err)
+		}
+		if got := maps.Collect(read.All()); math.Abs(got[0]-c.zero)+math.Abs(got[1]-c.one) > 1e-10 {
+			t.Errorf("%s gives 0 and 1 the chances %v and %v, want %v and %v", text, got[0], got[1], c.zero, c.one)
+		}
+	}
+}
+
+func TestPhasesDescribeARandomPeriod(t *testing.T) {
+	samples := []int{9, 0, 4, 4, 7, 1}
+	whole, phased := sc.Empirical(samples), sc.ByPhase(sc.Empirical(samples[:3]), sc.Empirical(samples[3:]))
+	describe := func(d sc.Distribution) []float64 {
+		chance, excess := d.Tail(4)
+		figures := []float64{d.Mean(), d.SD(), chance, excess, float64(d.Min()), float64(d.Max())}
+		for _, p := range []float64{0, 1.0 / 3, 0.34, 0.7, 1} {
+			figures = append(figures, float64(d.Quantile(p)))
+		}
+		return figures
+	}
+	want := []float64{25.0 / 6, math.Sqrt(353) / 6, 1.0 / 3, 8.0 / 6, 0, 9, 0, 1, 4, 7, 9}
+	for _, d := range []sc.Distribution{whole, phased} {
+		if diff := cmp.Diff(want, describe(d), cmpopts.EquateApprox(1e-13, 0)); diff != "" {
+			t.Error(diff)
+		}
+	}
+	if got := phased.InPhase(3).History(); !slices.Equal(got, samples[3:]) || phased.History() != nil {
+		t.Errorf("phase 3 has the history %v, and the cycle %v", got, phased.History())
 	}
 }

@@ -3,6 +3,7 @@ package supplychain
 import (
 	"maps"
 	"slices"
+	"strconv"
 
 	"github.com/longrun/longrun/internal/textfile"
 )
@@ -44,6 +45,11 @@ func (l *problemList) checkLinks(supply fieldPath, s Stock, cycle int) {
 			l.checkName(at.child("name"), link.Name)
 			if slices.ContainsFunc(links[:k], func(earlier *Supply) bool { return earlier.Name == link.Name }) {
 				l.add(at.child("name"), "an earlier link of the stock is also named %s", textfile.Quote(link.Name))
+			}
+			for other := range links {
+				if links[other].Name == "" && link.Name == strconv.Itoa(other+1) {
+					l.add(at.child("name"), "%q is what link %[1]s is called, as it has no name; choose another", link.Name)
+				}
 			}
 		}
 		l.checkCost(at.child("transit_cost"), link.TransitCost)
@@ -158,6 +164,6 @@ func (l *problemList) checkPhased(at fieldPath, d Distribution, cycle int) {
 	case cycle == 1:
 		l.add(at.child("by_phase"), "there are %d distributions, but the network has no cycle; set cycle: %[1]d at the top", n)
 	default:
-		l.add(at.child("by_phase"), "there are %d distributions, but the cycle has %d phases; give one for each", n, cycle)
+		l.add(at.child("by_phase"), "the cycle has %d phases, and the list gives %d; give one distribution for each", cycle, n)
 	}
 }

@@ -205,3 +205,28 @@ func BenchmarkDist(b *testing.B) {
 		}
 	}
 }
+
+// Whatever its figures, a law takes bounded room and keeps its mean.
+func TestRandomLawsKeepTheirMeans(t *testing.T) {
+	random := rand.New(rand.NewPCG(5, 6))
+	for range 60 {
+		mean := math.Pow(10, 14*random.Float64()-5)
+		sd := mean * math.Pow(10, 2-12*math.Pow(random.Float64(), 3))
+		z := mean / sd
+		// Rounding moves a mean by less than half a unit, and less than itself.
+		for law, want := range map[Law][2]float64{
+			Poisson{mean}:                              {mean, 0},
+			Binomial{most, mean / most}:                {mean, 0},
+			NegativeBinomial{mean, mean*1.001 + sd*sd}: {mean, 0},
+			Gamma{mean, sd}:                            {mean, min(mean, 0.5)},
+			Normal{mean, sd}:                           {mean*(1-upperNormal(z)) + sd*normalDensity(z), 0.5},
+		} {
+			if Beyond(law, most) > negligible {
+				continue
+			}
+			if d := Of(law, most, 0); !(math.Abs(d.Mean()-want[0]) <= want[1]+1e-8*(1+mean+sd)+2e-10*sd*sd/mean) || d.Bytes() > 120<<10 {
+				t.Errorf("%#v has mean %v, and takes %d bytes", law, d.Mean(), d.Bytes())
+			}
+		}
+	}
+}
