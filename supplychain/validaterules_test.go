@@ -6,8 +6,10 @@ import (
 	"math/rand/v2"
 	"os"
 	"reflect"
+	"regexp"
 	"strings"
 	"testing"
+	"testing/fstest"
 
 	"github.com/longrun/longrun/internal/testbed"
 	sc "github.com/longrun/longrun/supplychain"
@@ -141,4 +143,43 @@ func TestDistributionsHaveAMemoryLimit(t *testing.T) {
 	}
 	_, err := readText(text.String())
 	expectProblem(t, err, "the distributions take more than the limit of 1024 MiB")
+}
+
+// Each line of YAML in the manual's tables is read where its heading puts it.
+func TestTheManualsExamplesAreRead(t *testing.T) {
+	page, err := os.ReadFile("../docs/network.md")
+	if err != nil {
+		t.Fatal(err)
+	}
+	text := strings.ReplaceAll(string(page), "\r\n", "\n")
+	first := regexp.MustCompile("(?s)```yaml\n(.*?)```").FindStringSubmatch(text)[1]
+	if n, err := readText(first); err != nil || n.Warnings() != nil {
+		t.Errorf("the first example: %v, %q", err, n.Warnings())
+	}
+	const base = `{<<: [{TOP}, {cycle: 4}], sites: [{name: plant, stocks: [{item: bolt, supply: {lead_time: 1}}, {item: frame, supply: {lead_time: 1}},
+  {item: gate, make: {<<: [{MAKE}, {parts: {bolt: 1, frame: 1}}]}}]}, {name: shop, stocks: [{<<: [{STOCK}], item: gate,
+  supply: {<<: [{SUPPLY}, {from: plant, lead_time: 2}]}, demand: {<<: [{DEMAND}, {per_period: {constant: 1}}]}}]}]}`
+	slots := map[string]string{"At the top of the file": "TOP", "A stock": "STOCK", "In `supply`": "SUPPLY", "In `make`": "MAKE", "In `demand`": "DEMAND", "Distributions": "DEMAND"}
+	for section := range strings.SplitSeq(text, "\n## ") {
+		heading, _, _ := strings.Cut(section, "\n")
+		rows := regexp.MustCompile("(?m)^\\| (`.*?`) \\|").FindAllStringSubmatch(section, -1)
+		if slots[heading] == "" || rows == nil {
+			continue
+		}
+		for _, row := range rows {
+			line, cycle := strings.ReplaceAll(row[1], "`", ""), "cycle: 4"
+			if heading == "Distributions" {
+				line, cycle = "per_period: "+line, "cycle: 2"
+			}
+			file := strings.NewReplacer(slots[heading], line, "cycle: 4", cycle, "TOP", "", "STOCK", "", "SUPPLY", "", "MAKE", "", "DEMAND", "").Replace(base)
+			folder := fstest.MapFS{"n.yaml": {Data: []byte(file)}, "sales.csv": {Data: []byte("date,units\n2025-01-06,3\n2025-01-07,4\n")}}
+			if _, err := sc.ReadFS(folder, "n.yaml"); err != nil {
+				t.Errorf("%s: %v", line, err)
+			}
+		}
+		delete(slots, heading)
+	}
+	if len(slots) > 0 {
+		t.Errorf("the manual has no table under %v", slots)
+	}
 }
