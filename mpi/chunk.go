@@ -119,7 +119,7 @@ func (c *chunk[S, A]) addAction(a A) bool {
 
 func (c *chunk[S, A]) addChoice(result S, cost float64) bool {
 	if !(math.Abs(cost) <= math.MaxFloat64) {
-		at := c.blame()
+		at := c.origin()
 		return c.fail(valid.Cost(c.model, at.state, at.action, cost))
 	}
 	c.choices.keys, c.choices.values = append(c.choices.keys, result), append(c.choices.values, cost)
@@ -131,7 +131,7 @@ func (c *chunk[S, A]) list(outcomes iter.Seq2[S, float64]) {
 	c.sum, c.yielded = 0, 0
 	outcomes(c.onOutcome)
 	if c.err == nil && math.Abs(c.sum-1) > valid.RowTolerance {
-		at := c.blame()
+		at := c.origin()
 		c.err = valid.Sum(c.model, at.state, at.action, c.sum)
 	}
 	layered.Normalise(c.outcomes.open(), c.sum)
@@ -143,7 +143,7 @@ func (c *chunk[S, A]) addOutcome(next S, p float64) bool {
 		c.outcomes.keys, c.outcomes.values = append(c.outcomes.keys, next), append(c.outcomes.values, p)
 		c.sum += p
 	} else if p != 0 {
-		at := c.blame()
+		at := c.origin()
 		return c.fail(valid.Probability(c.model, at.state, at.action, next, p))
 	}
 	c.yielded++

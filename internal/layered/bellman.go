@@ -65,7 +65,7 @@ func (b *bellman) improve(ctx context.Context) (err error) {
 	expect, choose, decide, unit := b.expect, b.choose, b.decide, Roundoff
 	terms := float64(g.Chance.Longest() + 2)
 	if b.tails != nil {
-		expect, choose, decide, unit = b.expectFinely, b.chooseFinely, b.decideFinely, 8*terms*Roundoff*Roundoff
+		expect, choose, decide, unit = b.expectDoubled, b.chooseDoubled, b.decideDoubled, 8*terms*Roundoff*Roundoff
 	}
 	// A row's product is off by a rounding for each term, and by two more
 	// because its probabilities do not sum to 1 exactly. A layer adds one, and so
@@ -153,7 +153,7 @@ func (b *bellman) rate(ctx context.Context, steps *Steps) (err error) {
 	chance, last, expect := b.graph.Chance, len(b.values)-1, b.expect
 	b.lazy = false
 	if b.tails != nil {
-		expect = b.expectFinely
+		expect = b.expectDoubled
 	}
 	if err := sparse.Blocks(ctx, chance.Rows(), blockRows(chance), func(_, from, to int) { expect(from, to) }); err != nil {
 		return err
@@ -162,7 +162,7 @@ func (b *bellman) rate(ctx context.Context, steps *Steps) (err error) {
 		for s := from; s < to; s++ {
 			total := steps.Costs[s] + (b.values[last][steps.Rows[s]] - b.values[0][s])
 			if b.tails != nil {
-				total = b.fine(last, steps.Rows[s]).minus(b.fine(0, int32(s))).plus(fine{head: steps.Costs[s]}).head
+				total = b.value(last, steps.Rows[s]).minus(b.value(0, int32(s))).plus(doubleDouble{head: steps.Costs[s]}).head
 			}
 			b.rates[s] = total / steps.duration(s)
 		}
@@ -186,7 +186,7 @@ func (b *bellman) shift(ctx context.Context, correction []float64) error {
 			return
 		}
 		for s := from; s < to; s++ {
-			sum := b.fine(0, int32(s)).plus(twoSum(correction[s], -base))
+			sum := b.value(0, int32(s)).plus(twoSum(correction[s], -base))
 			h[s], b.tails[0][s] = sum.head, sum.tail
 		}
 	})

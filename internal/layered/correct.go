@@ -2,31 +2,45 @@ package layered
 
 import "context"
 
+const (
+	// Sweeps end once the rates are sweepProgress times narrower, as the policy will
+	// change again, or within sweepShare of the tolerance, which leaves room for that.
+	sweepProgress = 100
+	sweepShare    = 0.25
+
+	// Sweeps are slow if they narrow the rates less than slowProgress times. After
+	// maxSlowSweeps such iterations they have cost about as much as a solve.
+	slowProgress  = 3
+	maxSlowSweeps = 8
+
+	// maxRefinements of a solve reach the end of doubled precision.
+	maxRefinements = 4
+)
+
 // correct brings h closer to the relative values of the evaluator's policy.
 func (s *search) correct(ctx context.Context) error {
 	e := &s.evaluator
 	if s.pause > 0 {
 		s.pause--
-	} else if s.exact {
+	} else if s.bySolves {
 		ok, err := s.solve(ctx)
 		if err != nil {
 			return err
 		}
 		if ok {
-			s.leaked = s.leak * spanOf(e.correction).width()
+			s.discount.residual = s.discount.rate * spanOf(e.correction).width()
 			return s.refine(ctx)
 		}
 	}
-	// Far from the end the policy will change again, and a rough value will do.
 	before := s.span.width()
-	target := max(s.Tolerance.At(s.span.size())/4, before/100)
-	after, err := e.sweep(ctx, s.rates, s.span, s.shortest, target, 2*s.graph.Entries())
+	target := max(sweepShare*s.Tolerance.At(s.span.size()), before/sweepProgress)
+	after, err := e.sweep(ctx, s.rates, s.span, s.shortest, target)
 	if err != nil {
 		return err
 	}
-	if after > before/3 {
-		s.slow++
-		s.exact = s.exact || s.slow >= patience
+	if after > before/slowProgress {
+		s.slowSweeps++
+		s.bySolves = s.bySolves || s.slowSweeps >= maxSlowSweeps
 	}
 	return s.shift(ctx, e.correction)
 }
@@ -38,9 +52,9 @@ func (s *search) refine(ctx context.Context) error {
 	e, tolerance := &s.evaluator, s.Tolerance.At(s.gain())
 	var aim []float64 // the rates that the corrections so far should have left
 	for try := 0; ; try++ {
-		rough := try < 4 && e.direct != nil && Roundoff*spanOf(e.correction).size() > tolerance*s.shortest
+		rough := try < maxRefinements && e.direct != nil && Roundoff*spanOf(e.correction).size() > tolerance*s.shortest
 		if rough && s.tails == nil {
-			s.sharpen()
+			s.doublePrecision()
 		}
 		if err := s.shift(ctx, e.correction); err != nil || !rough {
 			return err
@@ -49,7 +63,7 @@ func (s *search) refine(ctx context.Context) error {
 			aim = make([]float64, len(s.rates))
 		}
 		for i, x := range e.correction {
-			aim[i] += s.leak * (x - e.correction[0])
+			aim[i] += s.discount.rate * (x - e.correction[0])
 		}
 		if err := s.rate(ctx, e.steps); err != nil {
 			return err
@@ -57,31 +71,32 @@ func (s *search) refine(ctx context.Context) error {
 		for i := range aim {
 			s.rates[i] -= aim[i]
 		}
-		if err := e.substitute(ctx, s.rates, spanOf(s.rates).middle(), s.leak); err != nil {
+		if err := e.substitute(ctx, s.rates, spanOf(s.rates).middle(), s.discount.rate); err != nil {
 			return err
 		}
 	}
 }
 
-// solve evaluates the policy by a solve. Now and then it mends the policy too.
+// solve evaluates the policy by a solve. In solves 1, 2, 4, 8 and so on it also
+// looks for unequal recurrent classes.
 func (s *search) solve(ctx context.Context) (ok bool, err error) {
 	e := &s.evaluator
-	if ok, err = e.solve(ctx, s.rates, s.span, s.leak); !ok || err != nil || s.best == nil {
+	if ok, err = e.solve(ctx, s.rates, s.span, s.discount.rate); !ok || err != nil || s.best == nil {
 		return ok, err
 	}
 	if s.solves++; s.solves&(s.solves-1) != 0 {
 		return true, nil
 	}
-	if mended, err := s.mend(ctx); !mended {
+	if routed, err := s.routeToBestClass(ctx); !routed {
 		return true, err
 	}
-	return e.solve(ctx, s.rates, s.span, s.leak)
+	return e.solve(ctx, s.rates, s.span, s.discount.rate)
 }
 
-// mend leads a policy with unequal recurrent classes to the best of them, and
+// routeToBestClass leads a policy with unequal recurrent classes to the best of them, and
 // reports whether it did. Improvement would do so too, but by one step of the
 // way in each iteration.
-func (s *search) mend(ctx context.Context) (bool, error) {
+func (s *search) routeToBestClass(ctx context.Context) (bool, error) {
 	e := &s.evaluator
 	classes, err := e.chain.Classes(ctx)
 	if len(classes) < 2 {
@@ -89,7 +104,7 @@ func (s *search) mend(ctx context.Context) (bool, error) {
 	}
 	best, gains := classes[0], emptySpan
 	for _, class := range classes {
-		gain := s.leak * e.correction[class[0]]
+		gain := s.discount.rate * e.correction[class[0]]
 		if gain < gains.low {
 			best = class
 		}
@@ -98,7 +113,7 @@ func (s *search) mend(ctx context.Context) (bool, error) {
 	if gains.width() <= s.Tolerance.At(s.span.size()) {
 		return false, nil
 	}
-	if ok, err := s.link(ctx); !ok {
+	if ok, err := s.buildNodes(ctx); !ok {
 		return false, err
 	}
 	if _, err := s.nodes.route(ctx, s.choices, best, anyEdge); err != nil {

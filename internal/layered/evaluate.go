@@ -40,16 +40,40 @@ const (
 	workPerEntry = 6000
 	freeWork     = 1e8
 
-	krylovShare  = 1e-3
-	krylovSteps  = 500
-	mostFailures = 20
+	// A failure of the Krylov method lets a factorisation take workGrowth times as
+	// much, up to maxWorkPerEntry.
+	workGrowth      = 32
+	maxWorkPerEntry = 1000 * workPerEntry
+
+	// A Krylov solve takes up to krylovSteps to cut the residual to krylovShare, or
+	// to roughShare while the policy is changing. It has failed if it leaves
+	// failedShare, and maxKrylovFailures in a row end the run.
+	krylovSteps       = 500
+	krylovShare       = 1e-3
+	roughShare        = 1e-2
+	failedShare       = 0.5
+	maxKrylovFailures = 20
+
+	// An evaluation's sweeps may read as many entries as sweepPasses improvement
+	// passes, but number from minSweeps to maxSweeps.
+	sweepPasses = 2
+	minSweeps   = 8
+	maxSweeps   = 50
+
+	// A solution is centred again if its constant part is maxOffset times the rest,
+	// which costs six digits. Each of up to maxCentrings regains about fifteen.
+	maxOffset    = 1e6
+	maxCentrings = 2
 )
 
 // sweep makes the correction by sweeps, until the rates are within target of
-// each other, or the sweeps have read about so many entries. It returns the width
+// each other, or the sweeps have used up their share of the work. It returns the width
 // of the rates at the end.
-func (e *evaluator) sweep(ctx context.Context, rates []float64, before span, shortest, target float64, entries int64) (width float64, err error) {
+func (e *evaluator) sweep(ctx context.Context, rates []float64, before span, shortest, target float64) (width float64, err error) {
 	g, x, step := e.graph, e.correction, damping*shortest
+	if e.inUse == nil {
+		e.inUse = make([]bool, g.Chance.Rows())
+	}
 	clear(e.inUse)
 	for _, row := range e.steps.Rows {
 		e.inUse[row] = true
@@ -65,7 +89,7 @@ func (e *evaluator) sweep(ctx context.Context, rates []float64, before span, sho
 	for s, rate := range rates {
 		x[s] = step * (rate - middle)
 	}
-	for range min(max(entries/perSweep, 8), 50) {
+	for range min(max(sweepPasses*g.Entries()/perSweep, minSweeps), maxSweeps) {
 		err = sparse.Blocks(ctx, len(e.used), blockRows(g.Chance), func(_, from, to int) {
 			g.Chance.MultiplySome(e.expect, x, e.used[from:to])
 		})
@@ -95,9 +119,9 @@ func (e *evaluator) sweep(ctx context.Context, rates []float64, before span, sho
 	return now.width(), err
 }
 
-// solve makes the correction x by solving (σI − Q)x = rates for the leak σ. The
+// solve makes the correction x by solving (σI − Q)x = rates for the discount σ. The
 // rates then become σx, but for a constant. It reports whether it succeeded.
-func (e *evaluator) solve(ctx context.Context, rates []float64, before span, leak float64) (ok bool, err error) {
+func (e *evaluator) solve(ctx context.Context, rates []float64, before span, discount float64) (ok bool, err error) {
 	n, entries := len(rates), e.graph.transitions(e.steps)
 	room := e.room - sparse.ChainBytes(n, entries)
 	if room < 0 {
@@ -115,31 +139,31 @@ func (e *evaluator) solve(ctx context.Context, rates []float64, before span, lea
 	}
 	if e.direct != nil {
 		e.failures = 0
-		if err := e.direct.Factor(ctx, &e.chain, leak); err != nil {
+		if err := e.direct.Factor(ctx, &e.chain, discount); err != nil {
 			return false, err
 		}
-		return true, e.substitute(ctx, rates, before.middle(), leak)
+		return true, e.substitute(ctx, rates, before.middle(), discount)
 	}
 	if sparse.KrylovBytes(n, entries) > room {
 		return false, nil
 	}
-	krylov, err := sparse.NewKrylov(ctx, &e.chain, leak)
+	krylov, err := sparse.NewKrylov(ctx, &e.chain, discount)
 	if err != nil {
 		return false, err
 	}
 	e.centre(rates, before.middle())
 	share := krylovShare
 	if e.rough {
-		share *= 10
+		share = roughShare
 	}
 	reached, err := krylov.Solve(ctx, e.correction, share, krylovSteps)
-	if reached > 10*share && e.maxWork < 1000*workPerEntry {
-		e.maxWork, e.tooCostly = 32*e.maxWork, false
+	if reached > 10*share && e.maxWork < maxWorkPerEntry {
+		e.maxWork, e.tooCostly = workGrowth*e.maxWork, false
 	}
-	if e.failures++; reached < 0.5 {
+	if e.failures++; reached < failedShare {
 		e.failures = 0
 	}
-	return reached < 0.5, err
+	return reached < failedShare, err
 }
 
 func (e *evaluator) centre(rates []float64, gain float64) {
@@ -148,10 +172,10 @@ func (e *evaluator) centre(rates []float64, gain float64) {
 	}
 }
 
-// substitute solves with the factors. The gain over the leak is a constant in the
+// substitute solves with the factors. The gain over the discount is a constant in the
 // solution, whose rounding can swamp the rest: the gain is then taken off, and
 // the solve repeated.
-func (e *evaluator) substitute(ctx context.Context, rates []float64, gain, leak float64) error {
+func (e *evaluator) substitute(ctx context.Context, rates []float64, gain, discount float64) error {
 	x := e.correction
 	for try := 0; ; try++ {
 		e.centre(rates, gain)
@@ -159,9 +183,9 @@ func (e *evaluator) substitute(ctx context.Context, rates []float64, gain, leak 
 			return err
 		}
 		all := spanOf(x)
-		if try == 2 || !(all.size() > 1e6*all.width()) {
+		if try == maxCentrings || !(all.size() > maxOffset*all.width()) {
 			return nil
 		}
-		gain += leak * all.middle()
+		gain += discount * all.middle()
 	}
 }

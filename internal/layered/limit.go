@@ -9,11 +9,15 @@ import (
 	"github.com/longrun/longrun/mdp"
 )
 
+// A factorisation is exact where iteration is not, so one for a distribution may
+// take extraWork times as long, and as much again if iteration has failed.
+const extraWork = 100
+
 // Limit returns the long-run share of time in each state, from state 0, and the
 // recurrent classes, when the first choice is taken everywhere. It may use so
 // much room besides [Graph.WorkingBytes].
 func (g *Graph) Limit(ctx context.Context, room int64) (shares []float64, classes [][]int32, err error) {
-	errRoom := fmt.Errorf("%w: the stationary distribution needs a higher MaxMemory; mdp.Simulate estimates a policy's cost in none", mdp.ErrTooLarge)
+	errRoom := &mdp.LimitError{Kind: mdp.ErrTooLarge, Problem: "there is no room for the stationary distribution", Setting: "MaxMemory", Advice: "estimate the policy's cost by mdp.Simulate"}
 	steps, err := g.FirstSteps(ctx)
 	if err != nil {
 		return nil, nil, err
@@ -29,10 +33,9 @@ func (g *Graph) Limit(ctx context.Context, room int64) (shares []float64, classe
 	if classes, err = chain.Classes(ctx); err != nil {
 		return nil, nil, err
 	}
-	// A factorisation is exact where iteration is not, so it may cost more here.
-	work := 100*freeWork + workPerEntry*float64(entries)
+	work := extraWork*freeWork + workPerEntry*float64(entries)
 	if shares, err = chain.Limit(ctx, classes, work, room); errors.Is(err, sparse.ErrNotSettled) {
-		shares, err = chain.Limit(ctx, classes, 100*work, room)
+		shares, err = chain.Limit(ctx, classes, extraWork*work, room)
 	}
 	switch {
 	case errors.Is(err, sparse.ErrNoRoom):

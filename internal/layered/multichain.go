@@ -12,7 +12,7 @@ import (
 // A multichain solves a graph whose gain may differ between states. It solves
 // each end component on its own, and then chooses in which to end up.
 type multichain struct {
-	*ends
+	*endComponents
 	settings Settings // for the smaller problems
 	result   *Result
 	longest  int   // the most iterations that one of them took
@@ -21,16 +21,16 @@ type multichain struct {
 
 // solveMultichain goes on from the result of a search on the whole graph, which
 // it returns if it is interrupted.
-func solveMultichain(ctx context.Context, e *ends, sofar *Result, settings Settings) (*Result, error) {
+func solveMultichain(ctx context.Context, e *endComponents, sofar *Result, settings Settings) (*Result, error) {
 	// One smaller graph at a time is as large as the whole, or less.
 	room := settings.Room - nodesBytes(e.graph) - e.graph.Bytes() - e.graph.WorkingBytes()
 	if room < 0 {
 		return sofar, errNoRoom
 	}
 	m := &multichain{
-		ends:     e,
-		settings: Settings{MaxIterations: max(settings.MaxIterations-sofar.Iterations, 1), Room: room, communicating: true},
-		result:   &Result{Values: make([]float64, e.graph.States()), bounds: make([]span, e.graph.States())},
+		endComponents: e,
+		settings:      Settings{MaxIterations: max(settings.MaxIterations-sofar.Iterations, 1), Room: room, communicating: true},
+		result:        &Result{Values: make([]float64, e.graph.States()), bounds: make([]span, e.graph.States())},
 	}
 	m.result.Choices = sofar.Choices.clone()
 	converged, err := m.run(ctx, settings.Tolerance)
@@ -75,7 +75,7 @@ func (m *multichain) run(ctx context.Context, tolerance Tolerance) (converged bo
 		}
 		gains[k], all = r.bounds[0], all.join(r.bounds[0])
 	}
-	q, err := newQuotient(ctx, m.ends, gains)
+	q, err := newQuotient(ctx, m.endComponents, gains)
 	if err != nil {
 		return false, err
 	}
@@ -98,7 +98,7 @@ func (m *multichain) run(ctx context.Context, tolerance Tolerance) (converged bo
 // leave takes the quotient's choices. Where that is a way out of a component,
 // the rest of the component must head for it.
 func (m *multichain) leave(ctx context.Context, q *quotient) error {
-	var doors []int32
+	var exits []int32
 	for state, c := range q.choices {
 		if c == none {
 			continue
@@ -106,11 +106,11 @@ func (m *multichain) leave(ctx context.Context, q *quotient) error {
 		if exit := q.exits[state][c]; exit.node != none {
 			*m.choice(m.result.Choices, exit.node) = exit.choice
 			if m.of[exit.node] != none {
-				doors = append(doors, exit.node)
+				exits = append(exits, exit.node)
 			}
 		}
 	}
-	_, err := m.route(ctx, m.result.Choices, doors, func(from, to int32) bool { return m.of[from] == m.of[to] })
+	_, err := m.route(ctx, m.result.Choices, exits, func(from, to int32) bool { return m.of[from] == m.of[to] })
 	return err
 }
 

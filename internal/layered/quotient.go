@@ -33,7 +33,7 @@ type exit struct{ node, choice int32 }
 
 var stop = exit{node: none}
 
-func newQuotient(ctx context.Context, e *ends, gains []span) (*quotient, error) {
+func newQuotient(ctx context.Context, e *endComponents, gains []span) (*quotient, error) {
 	q := &quotient{gains: gains, state: make([]int32, e.count()), chance: new(sparse.Matrix)}
 	for range 1 + len(gains) {
 		q.exits, q.rows = append(q.exits, []exit{stop}), append(q.rows, []int32{0})
@@ -120,7 +120,7 @@ func (q *quotient) solve(ctx context.Context, m *multichain, width float64) (con
 	open := func(b span) bool { return b.width() > width/2 }
 	known := slices.Clone(q.bounds)
 	for step, tries := width/1024, 0; tries < 4; tries++ {
-		upper, ok, err := q.pay(ctx, m, known, open, step)
+		upper, ok, err := q.leastPayment(ctx, m, known, open, step)
 		if !ok {
 			return false, err
 		}
@@ -130,7 +130,7 @@ func (q *quotient) solve(ctx context.Context, m *multichain, width float64) (con
 				q.bounds[s].high = min(known[s].high, widen(upper.Values[s], step))
 			}
 		}
-		lower, ok, err := q.pay(ctx, m, q.bounds, open, -step)
+		lower, ok, err := q.leastPayment(ctx, m, q.bounds, open, -step)
 		if err != nil {
 			return false, err
 		}
@@ -154,9 +154,9 @@ func widen(value, step float64) float64 {
 	return value + math.Copysign(math.Abs(step)+4*Roundoff*math.Abs(value), step)
 }
 
-// pay finds the least expected payment when each step costs step. A run that
+// leastPayment finds the least expected payment when each step costs step. A run that
 // stops pays the upper bound if that is positive, and else the lower.
-func (q *quotient) pay(ctx context.Context, m *multichain, bounds []span, open func(span) bool, step float64) (*Result, bool, error) {
+func (q *quotient) leastPayment(ctx context.Context, m *multichain, bounds []span, open func(span) bool, step float64) (*Result, bool, error) {
 	side := func(b span) float64 {
 		if step > 0 {
 			return b.high

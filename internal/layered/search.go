@@ -6,46 +6,46 @@ import (
 	"math"
 )
 
-const (
-	// A graph of smallEntries or fewer is evaluated by solves from the start,
-	// and any other once its sweeps have been slow in patience iterations.
-	smallEntries = 1000
-	patience     = 8
-	pauseLength  = 5
-
-	// The leak is a rate of discount, for each step of the longest duration. It
-	// keeps a correction finite when a policy on the way has several recurrent
-	// classes, or nearly so. It falls whenever it is what holds the bounds apart.
-	firstLeak = 1e-6
-	leakFall  = 1e-3
-	leastLeak = 1e-22
-)
-
 // A search is modified policy iteration on one graph.
 type search struct {
 	Settings
 	*bellman
 	evaluator evaluator
 	best      *Result
-	spare     *Result // see hedge
+	fallback  *Result // see saveFallback
 
-	slow   int  // iterations in which sweeps did little
-	exact  bool // evaluation is by solves
-	solves int
-	pause  int // iterations to go with sweeps all the same
+	slowSweeps int  // iterations in which sweeps did little
+	bySolves   bool // a policy is evaluated by solving its equations
+	solves     int
+	pause      int // iterations to go with sweeps all the same
 
-	leak   float64
-	leaked float64 // the width of the rates that the leak left in the last solve
-	before float64 // the width of the rates in the last iteration
-
-	crept    float64 // about what the leak has left
-	creeping int     // in so many iterations running
-
-	narrowest float64 // the least width of the rates so far
-	idle      int     // iterations since then
+	discount  discount
+	stall     stall
+	lastWidth float64 // of the rates in the iteration before
 
 	nodes *nodes // made when first needed
-	ends  *ends
+	ends  *endComponents
+}
+
+// smallEntries is the size up to which a solve costs less than finding out whether
+// sweeps would do.
+const smallEntries = 1000
+
+func newSearch(ctx context.Context, g *Graph, settings Settings) (*search, error) {
+	b, err := newBellman(ctx, g)
+	if err != nil {
+		return nil, err
+	}
+	s := &search{Settings: settings, bellman: b, bySolves: g.Entries() <= smallEntries}
+	s.discount.rate, s.stall.narrowest = firstDiscount/b.longest, math.Inf(1)
+	s.evaluator = evaluator{
+		graph: g, steps: s.First, room: s.Room, maxWork: workPerEntry,
+		correction: make([]float64, g.States()), expect: b.values[len(g.Layers)],
+	}
+	if s.First == nil {
+		s.evaluator.steps = g.NewSteps()
+	}
+	return s, nil
 }
 
 func (s *search) run(ctx context.Context) error {
@@ -78,63 +78,44 @@ func (s *search) run(ctx context.Context) error {
 	}
 }
 
-// review finds out what keeps the bounds apart, and deals with it or ends the run.
-func (s *search) review(ctx context.Context) error {
-	width := s.span.width()
-	if width < s.narrowest {
-		s.narrowest, s.idle = width, 0
-	} else if s.pause == 0 {
-		s.idle++
+// begin sets the first relative values.
+func (s *search) begin(ctx context.Context) error {
+	if s.Values != nil {
+		return s.shift(ctx, s.Values)
 	}
-	held := width <= 2*s.leaked && width > s.before/30
-	if e := &s.evaluator; s.leaked > 0 {
-		// While the policy is changing, cheap iterations spread the changes
-		// between the solves of the Krylov method, and rough solves will do.
-		if e.rough = e.direct == nil && width > max(100*s.leaked, s.before/10); e.rough {
-			s.pause = pauseLength
-		}
-	}
-	// Changes of policy can hide that what the leak leaves has stopped falling.
-	if s.creeping++; held || s.leaked < 0.8*s.crept || s.leaked > s.crept/0.8 || s.leaked == 0 {
-		s.crept, s.creeping = s.leaked, 0
-	}
-	if s.creeping == patience {
-		held, s.creeping = true, 0
-	}
-	s.before, s.leaked = width, 0
-	switch {
-	case !(width+s.slack <= math.MaxFloat64):
-		return ErrPrecision
-	case s.evaluator.failures >= mostFailures:
-		return errStalled
-	case s.tails == nil && width <= 64*s.slack && 4*s.slack > s.Tolerance.At(s.span.size()):
-		s.sharpen()
+	if s.First == nil {
 		return nil
-	case s.tails != nil && width <= s.slack:
-		return ErrPrecision
 	}
-	if held || s.idle >= 30 {
-		if err := s.decompose(ctx); err != nil {
-			return err
-		}
+	if err := s.rate(ctx, s.First); err != nil || math.IsInf(s.span.width(), 0) {
+		return err
 	}
-	if held && s.spare == nil && s.leak*s.longest < firstLeak {
-		if err := s.hedge(ctx); err != nil {
-			return err
-		}
-	}
-	switch {
-	case held && s.leak*s.longest > leastLeak:
-		s.leak *= leakFall
-	case held && s.idle > 3, s.idle > 100+2*len(s.rates):
-		// News may travel one state in an iteration, but no slower.
-		return ErrPrecision
-	}
-	return nil
+	return s.correct(ctx)
 }
 
-// sharpen goes over to twice the precision.
-func (s *search) sharpen() { s.tails, s.narrowest = s.graph.vectors(), math.Inf(1) }
+// keep makes the last pass the best result if it is, and reports whether it met
+// the tolerance.
+func (s *search) keep() (converged bool) {
+	bounds := span{s.span.low - s.slack, s.span.high + s.slack}
+	if math.IsNaN(bounds.width()) || math.IsInf(bounds.width(), 0) {
+		bounds = span{math.Inf(-1), math.Inf(1)}
+	} else {
+		converged = bounds.width() <= s.Tolerance.At(bounds.size())
+	}
+	if s.best == nil {
+		s.best = &Result{Choices: s.graph.newChoices(), Values: make([]float64, len(s.rates)), bounds: []span{bounds}}
+	}
+	kept := &s.best.bounds[0]
+	if converged || bounds.high <= kept.high {
+		kept.high = bounds.high
+		copy(s.best.Values, s.values[0])
+		for k, choices := range s.choices {
+			copy(s.best.Choices[k], choices)
+		}
+	}
+	kept.low = max(kept.low, bounds.low)
+	s.best.Iterations++
+	return converged
+}
 
 // gain returns the least size that the gain is known to have.
 func (s *search) gain() float64 {
@@ -150,17 +131,17 @@ func (s *search) decompose(ctx context.Context) (err error) {
 	if s.communicating || s.ends != nil {
 		return nil
 	}
-	if ok, err := s.link(ctx); !ok {
+	if ok, err := s.buildNodes(ctx); !ok {
 		return cmp.Or(err, errNoRoom)
 	}
-	if s.ends, err = findEnds(ctx, s.nodes); err == nil && len(s.ends.members) > 1 {
+	if s.ends, err = findEndComponents(ctx, s.nodes); err == nil && len(s.ends.members) > 1 {
 		return errMultichain
 	}
 	return err
 }
 
-// link makes the nodes, and reports whether there was room for them.
-func (s *search) link(ctx context.Context) (ok bool, err error) {
+// buildNodes makes the nodes, and reports whether there was room for them.
+func (s *search) buildNodes(ctx context.Context) (ok bool, err error) {
 	if s.nodes == nil && nodesBytes(s.graph) <= s.Room {
 		s.nodes, err = newNodes(ctx, s.graph)
 		s.evaluator.room -= nodesBytes(s.graph)

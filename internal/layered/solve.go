@@ -92,11 +92,16 @@ var (
 	ErrIterations = fmt.Errorf("%w: the iteration limit was reached", mdp.ErrNotConverged)
 
 	// ErrPrecision means that the bounds had stopped closing.
-	ErrPrecision = fmt.Errorf("%w: the tolerance is finer than floating point allows for this model", mdp.ErrNotConverged)
+	ErrPrecision = fmt.Errorf("%w: the bounds have stopped closing", mdp.ErrNotConverged)
 
-	errStalled = fmt.Errorf("%w: a policy mixes too slowly to be evaluated by iteration; a higher MaxMemory may let its equations be factorised", mdp.ErrNotConverged)
+	errTolerance = fmt.Errorf("%w: the tolerance is finer than floating point allows for this model", ErrPrecision)
+	errWeakLinks = fmt.Errorf("%w: regions of the model communicate too little for floating point, and it is too large for more precision", ErrPrecision)
 
-	errNoRoom = fmt.Errorf("%w: the bounds have stalled, and finding out whether the model is multichain needs a higher MaxMemory", mdp.ErrTooLarge)
+	errStalled error = &mdp.LimitError{Kind: mdp.ErrNotConverged, Setting: "MaxMemory",
+		Problem: "a policy mixes too slowly to be evaluated by iteration, and there is no room to factorise its equations"}
+
+	errNoRoom error = &mdp.LimitError{Kind: mdp.ErrTooLarge, Setting: "MaxMemory",
+		Problem: "the bounds have stalled, and there is no room to find out whether the model is multichain"}
 
 	errMultichain = errors.New("the gain may differ between states")
 )
@@ -104,23 +109,14 @@ var (
 // Solve finds an optimal policy for every state. With an error it returns the
 // best result so far, or nil if there is none.
 func Solve(ctx context.Context, g *Graph, settings Settings) (*Result, error) {
-	b, err := newBellman(ctx, g)
+	s, err := newSearch(ctx, g, settings)
 	if err != nil {
 		return nil, err
 	}
-	s := &search{Settings: settings, bellman: b, leak: firstLeak / b.longest, narrowest: math.Inf(1)}
-	s.exact = g.Entries() <= smallEntries
-	s.evaluator = evaluator{
-		graph: g, steps: s.First, room: s.Room, maxWork: workPerEntry,
-		correction: make([]float64, g.States()), inUse: make([]bool, g.Chance.Rows()), expect: b.values[len(g.Layers)],
-	}
-	if s.First == nil {
-		s.evaluator.steps = g.NewSteps()
-	}
 	err = s.run(ctx)
-	if s.spare != nil && errors.Is(err, ErrPrecision) {
-		s.spare.Iterations = s.best.Iterations
-		s.best, err = s.spare, s.report(s.spare)
+	if s.fallback != nil && errors.Is(err, ErrPrecision) {
+		s.fallback.Iterations = s.best.Iterations
+		s.best, err = s.fallback, s.report(s.fallback)
 	}
 	if s.best != nil && errors.Is(err, ErrPrecision) && !s.communicating {
 		// States that take ages to leave can be to blame, and do not matter to the gain.
@@ -134,44 +130,14 @@ func Solve(ctx context.Context, g *Graph, settings Settings) (*Result, error) {
 	if errors.Is(err, errMultichain) {
 		return solveMultichain(ctx, s.ends, s.best, s.Settings)
 	}
-	return s.best, err
-}
-
-// keep makes the last pass the best result if it is, and reports whether it met
-// the tolerance.
-func (s *search) keep() (converged bool) {
-	bounds := span{s.span.low - s.slack, s.span.high + s.slack}
-	if math.IsNaN(bounds.width()) || math.IsInf(bounds.width(), 0) {
-		bounds = span{math.Inf(-1), math.Inf(1)}
-	} else {
-		converged = bounds.width() <= s.Tolerance.At(bounds.size())
+	if s.best != nil && errors.Is(err, ErrPrecision) {
+		err = s.resolvePrecisely(ctx)
 	}
-	if s.best == nil {
-		s.best = &Result{Choices: s.graph.newChoices(), Values: make([]float64, len(s.rates)), bounds: []span{bounds}}
-	}
-	kept := &s.best.bounds[0]
-	if converged || bounds.high <= kept.high {
-		kept.high = bounds.high
-		copy(s.best.Values, s.values[0])
-		for k, choices := range s.choices {
-			copy(s.best.Choices[k], choices)
+	if errors.Is(err, ErrPrecision) {
+		err = errWeakLinks
+		if s.atResolution() {
+			err = errTolerance
 		}
 	}
-	kept.low = max(kept.low, bounds.low)
-	s.best.Iterations++
-	return converged
-}
-
-// begin sets the first relative values.
-func (s *search) begin(ctx context.Context) error {
-	if s.Values != nil {
-		return s.shift(ctx, s.Values)
-	}
-	if s.First == nil {
-		return nil
-	}
-	if err := s.rate(ctx, s.First); err != nil || math.IsInf(s.span.width(), 0) {
-		return err
-	}
-	return s.correct(ctx)
+	return s.best, err
 }

@@ -7,7 +7,7 @@ import (
 
 // A Chain is a Markov chain in continuous time: the rates from each state to
 // the others. Its generator is Q. The solvers work on the matrix σI − Q for a
-// leak σ > 0, which is regular however many recurrent classes the chain has.
+// discount σ > 0, which is regular however many recurrent classes the chain has.
 // The zero value has no states.
 type Chain struct {
 	ends    []int // of each row

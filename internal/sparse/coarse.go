@@ -108,7 +108,7 @@ func (a *aggregation) balance(ctx context.Context, x []float64) error {
 		mass[g] += x[i]
 	}
 	coarse := a.coarse(func(i int32) float64 { return x[i] / mass[a.group[i]] })
-	shares, err := coarse.stationary(ctx, unlimitedWork, unlimitedBytes)
+	shares, err := coarse.stationary(ctx, len(mass), unlimitedWork, unlimitedBytes)
 	if err != nil {
 		return err
 	}

@@ -27,13 +27,13 @@ func (f *front) release() {
 	f.dense = nil
 }
 
-// Factor factorises σI − Q for a chain that [Direct.Fits] and the leak σ.
-func (d *Direct) Factor(ctx context.Context, c *Chain, leak float64) error {
+// Factor factorises σI − Q for a chain that [Direct.Fits] and the discount σ.
+func (d *Direct) Factor(ctx context.Context, c *Chain, discount float64) error {
 	for _, wave := range d.waves {
 		err := par.For(ctx, len(wave), func(i int) error {
 			for k := wave[i][0]; k < wave[i][1]; k++ {
 				f := &d.fronts[k]
-				d.assemble(f, c, leak)
+				d.assemble(f, c, discount)
 				if err := f.eliminate(ctx); err != nil {
 					return err
 				}
@@ -48,12 +48,12 @@ func (d *Direct) Factor(ctx context.Context, c *Chain, leak float64) error {
 }
 
 // assemble adds up the chain's rates and what the children have left.
-func (d *Direct) assemble(f *front, c *Chain, leak float64) {
+func (d *Direct) assemble(f *front, c *Chain, discount float64) {
 	width := f.size() + 1
 	f.dense = zeros(f.size() * width)
 	a := *f.dense
 	for i := range f.pivots {
-		a[(i+1)*width-1] = leak
+		a[(i+1)*width-1] = discount
 	}
 	for _, e := range f.entries {
 		a[e.place] += c.rates[e.rate]

@@ -23,19 +23,19 @@ type Krylov struct {
 // KrylovBytes returns the memory that solving a chain takes, besides the chain.
 func KrylovBytes(states, rates int) int64 { return 2*ChainBytes(states, rates) + 150*int64(states) }
 
-// NewKrylov prepares to solve σI − Q for a chain and the leak σ.
-func NewKrylov(ctx context.Context, c *Chain, leak float64) (*Krylov, error) {
+// NewKrylov prepares to solve σI − Q for a chain and the discount σ.
+func NewKrylov(ctx context.Context, c *Chain, discount float64) (*Krylov, error) {
 	diagonal := c.outflow()
-	floats.AddConst(leak, diagonal)
+	floats.AddConst(discount, diagonal)
 	groups, err := c.aggregate(ctx)
 	if err != nil {
 		return nil, err
 	}
-	return newKrylov(ctx, c, diagonal, groups, leak)
+	return newKrylov(ctx, c, diagonal, groups, discount)
 }
 
 // newKrylov prepares to solve the matrix that is diagonal less c's rates.
-func newKrylov(ctx context.Context, c *Chain, diagonal []float64, groups *aggregation, leak float64) (*Krylov, error) {
+func newKrylov(ctx context.Context, c *Chain, diagonal []float64, groups *aggregation, discount float64) (*Krylov, error) {
 	n := c.States()
 	component, count, err := Components(ctx, n, c.edges)
 	if err != nil {
@@ -64,7 +64,7 @@ func newKrylov(ctx context.Context, c *Chain, diagonal []float64, groups *aggreg
 		return nil, err
 	}
 	mean := floats.Sum(diagonal) / float64(n)
-	if k.levels, err = newLevels(ctx, groups, number, leak, mean); err != nil {
+	if k.levels, err = newLevels(ctx, groups, number, discount, mean); err != nil {
 		return nil, err
 	}
 	return k, k.factor(ctx, mean)

@@ -11,14 +11,14 @@ import (
 // the method could not find them otherwise.
 type levels struct {
 	*aggregation
-	direct     *Direct // nil for one group, whose constant does not matter
-	leak, pace float64
-	constants  []float64 // by group
+	direct         *Direct // nil for one group, whose constant does not matter
+	discount, pace float64
+	constants      []float64 // by group
 }
 
 // newLevels takes the number that each state has among the unknowns, and a
 // typical rate.
-func newLevels(ctx context.Context, a *aggregation, number []int32, leak, pace float64) (l *levels, err error) {
+func newLevels(ctx context.Context, a *aggregation, number []int32, discount, pace float64) (l *levels, err error) {
 	group := make([]int32, len(number))
 	for v, i := range number {
 		group[i] = a.group[v]
@@ -27,7 +27,7 @@ func newLevels(ctx context.Context, a *aggregation, number []int32, leak, pace f
 		a.exits[k] = exit{number[e.from], number[e.to], e.rate}
 	}
 	a.group = group
-	l = &levels{aggregation: a, leak: leak, pace: pace, constants: make([]float64, len(a.sizes))}
+	l = &levels{aggregation: a, discount: discount, pace: pace, constants: make([]float64, len(a.sizes))}
 	if len(a.sizes) == 1 {
 		return l, nil
 	}
@@ -35,7 +35,7 @@ func newLevels(ctx context.Context, a *aggregation, number []int32, leak, pace f
 	if l.direct, err = Plan(ctx, coarse, unlimitedWork, unlimitedBytes); err != nil {
 		return nil, err
 	}
-	return l, l.direct.Factor(ctx, coarse, leak)
+	return l, l.direct.Factor(ctx, coarse, discount)
 }
 
 // find sets the constants that z stands for, and returns the part of their
@@ -66,7 +66,7 @@ func (l *levels) addProduct(ctx context.Context, y, z []float64) error {
 		return nil
 	}
 	for i, g := range l.group {
-		y[i] += common + l.leak*l.constants[g]
+		y[i] += common + l.discount*l.constants[g]
 	}
 	for _, e := range l.exits {
 		y[e.from] += e.rate * (l.constants[l.group[e.from]] - l.constants[l.group[e.to]])

@@ -10,11 +10,12 @@ import (
 // A Direct solves the equations of a chain by multifrontal Gaussian elimination
 // (Duff and Reid, 1983). Each pivot is the sum of the rates that leave its state
 // (Grassmann, Taksar and Heyman, 1985): nothing is subtracted, so the factors
-// are accurate however small the leak or the rates between blocks of states.
+// are accurate however small the discount or the rates between blocks of states.
 type Direct struct {
 	pattern Chain   // without rates
 	order   []int32 // the states, as they are eliminated
 	fronts  []front // children first
+	work    float64 // the multiplications in a factorisation
 
 	// waves holds runs of fronts. The runs of a wave are independent, and need
 	// only the waves before.
@@ -27,14 +28,14 @@ type Direct struct {
 type run [2]int
 
 // A front is a dense matrix in which some states are eliminated. Its rows are
-// the pivots and then the rest; its columns are the same and then the leak.
+// the pivots and then the rest; its columns are the same and then the discount.
 // States have their numbers in the order of elimination.
 type front struct {
 	first, pivots int
 	rest          []int32 // increasing
 	children      []int32
 	entries       []entry
-	inParent      []int32 // the column there of each of the rest, and of the leak
+	inParent      []int32 // the column there of each of the rest, and of the discount
 
 	// The factors: the pivots' rows, and the rest's multipliers. On the
 	// diagonal is the inverse of the pivot.
@@ -124,6 +125,7 @@ func (d *Direct) lay(ctx context.Context, cut *dissection, maxBytes int64) error
 		}
 	}
 	d.scratch, d.gathered = make([]float64, len(d.order)), make([]float64, widest)
+	d.work = work
 	d.schedule(work)
 	return d.place(ctx, number)
 }

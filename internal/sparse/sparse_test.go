@@ -29,11 +29,11 @@ func TestMatrixKeepsItsRows(t *testing.T) {
 }
 
 // randomChain returns a chain with mostly short moves, and its σI − Q.
-func randomChain(rng *rand.Rand, leak float64) (*Chain, *mat.Dense) {
+func randomChain(rng *rand.Rand, discount float64) (*Chain, *mat.Dense) {
 	n := 1 + rng.IntN(120)
 	c, a, reach := new(Chain), mat.NewDense(n, n, nil), 1+rng.IntN(n)
 	for i := range n {
-		a.Set(i, i, leak)
+		a.Set(i, i, discount)
 		for range rng.IntN(5) {
 			j, rate := (i+n+rng.IntN(2*reach+1)-reach)%n, rng.ExpFloat64()
 			c.Add(int32(j), rate)
@@ -46,10 +46,10 @@ func randomChain(rng *rand.Rand, leak float64) (*Chain, *mat.Dense) {
 }
 
 func TestSolversAgainstDenseAlgebra(t *testing.T) {
-	const leak = 0.01
+	const discount = 0.01
 	for seed := range uint64(60) {
 		rng := rand.New(rand.NewPCG(seed, 3))
-		c, a := randomChain(rng, leak)
+		c, a := randomChain(rng, discount)
 		b := make([]float64, c.States())
 		for i := range b {
 			b[i] = rng.NormFloat64()
@@ -65,7 +65,7 @@ func TestSolversAgainstDenseAlgebra(t *testing.T) {
 		}
 		direct, err := Plan(t.Context(), c, unlimitedWork, unlimitedBytes)
 		if err == nil {
-			err = direct.Factor(t.Context(), c, leak)
+			err = direct.Factor(t.Context(), c, discount)
 		}
 		if err != nil {
 			t.Fatal(err)
@@ -73,7 +73,7 @@ func TestSolversAgainstDenseAlgebra(t *testing.T) {
 		plain := residual(a, func(x []float64) error { return direct.Solve(t.Context(), x) })
 		transposed := residual(a.T(), func(x []float64) error { return direct.solveTransposed(t.Context(), x) })
 		iterated := residual(a, func(x []float64) error {
-			krylov, err := NewKrylov(t.Context(), c, leak)
+			krylov, err := NewKrylov(t.Context(), c, discount)
 			if err == nil {
 				_, err = krylov.Solve(t.Context(), x, 1e-11, 1000)
 			}

@@ -6,11 +6,11 @@ import (
 	"slices"
 )
 
-// hedge looks for a result to fall back on if the relative values should
+// saveFallback looks for a result to fall back on if the relative values should
 // outgrow floating point, as they do where reaching the best states takes some
 // 1e25 steps. A policy that surely ends up in one recurrent class costs no more
 // than the greatest rate there, however long it takes.
-func (s *search) hedge(ctx context.Context) error {
+func (s *search) saveFallback(ctx context.Context) error {
 	e := &s.evaluator
 	if err := s.graph.Follow(ctx, s.choices, e.steps); err != nil {
 		return err
@@ -36,13 +36,13 @@ func (s *search) hedge(ctx context.Context) error {
 	if best == nil || !(bounds.width() <= s.Tolerance.At(s.gain())) {
 		return nil
 	}
-	if ok, err := s.link(ctx); !ok {
+	if ok, err := s.buildNodes(ctx); !ok {
 		return err
 	}
 	choices := s.choices.clone()
 	all, err := s.nodes.route(ctx, choices, best, anyEdge)
 	if all {
-		s.spare = &Result{Choices: choices, Values: slices.Clone(s.values[0]), bounds: []span{bounds}}
+		s.fallback = &Result{Choices: choices, Values: slices.Clone(s.values[0]), bounds: []span{bounds}}
 	}
 	return err
 }

@@ -9,8 +9,8 @@ import (
 	"github.com/longrun/longrun/mdp"
 )
 
-// blame returns a state and action that lead to what the chunk is listing.
-func (c *chunk[S, A]) blame() pair[S, A] {
+// origin returns a state and action that lead to what the chunk is listing.
+func (c *chunk[S, A]) origin() pair[S, A] {
 	if c.staged == nil {
 		return c.at
 	}

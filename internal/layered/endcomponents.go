@@ -10,18 +10,18 @@ import (
 // none is the end component of a node that is in none.
 const none = -1
 
-// ends holds a graph's maximal end components: the largest sets of nodes in
+// endComponents holds a graph's maximal end components: the largest sets of nodes in
 // which a policy can stay for ever and visit them all. Under any policy a run
 // ends up in one, and all the states of one have the same optimal gain.
-type ends struct {
+type endComponents struct {
 	*nodes
 	of      []int32   // each node's component
 	members [][]int32 // each component's nodes, in increasing order
 }
 
-// findEnds takes away the nodes that cannot stay in their strongly connected
+// findEndComponents takes away the nodes that cannot stay in their strongly connected
 // components, until all can (de Alfaro, 1997).
-func findEnds(ctx context.Context, n *nodes) (*ends, error) {
+func findEndComponents(ctx context.Context, n *nodes) (*endComponents, error) {
 	gone, ways := make([]bool, n.count()), make([]int32, n.count())
 	for {
 		component, count, err := sparse.Components(ctx, n.count(), func(v int32) ([]int32, int32) {
@@ -91,8 +91,8 @@ func (n *nodes) stays(v, w int32) bool {
 
 // collect numbers the components of the nodes that are left, and makes one of
 // each other state that can stay put.
-func (n *nodes) collect(ctx context.Context, component []int32, count int, gone []bool) (*ends, error) {
-	e := &ends{nodes: n, of: slices.Repeat([]int32{none}, n.count())}
+func (n *nodes) collect(ctx context.Context, component []int32, count int, gone []bool) (*endComponents, error) {
+	e := &endComponents{nodes: n, of: slices.Repeat([]int32{none}, n.count())}
 	number, found := slices.Repeat([]int32{none}, count), 0
 	add := func(v, like int32) {
 		if number[component[like]] == none {
@@ -121,7 +121,7 @@ func (n *nodes) collect(ctx context.Context, component []int32, count int, gone 
 
 // inside returns the graph of component k. Its nodes and their choices keep
 // their order. It sets local to their rows there.
-func (e *ends) inside(ctx context.Context, k int, local []int32) (*Graph, error) {
+func (e *endComponents) inside(ctx context.Context, k int, local []int32) (*Graph, error) {
 	sub, members := New(len(e.graph.Layers), e.graph.Durations != nil), e.members[k]
 	level, row := 0, int32(0)
 	for _, v := range members {
@@ -157,7 +157,7 @@ func (e *ends) inside(ctx context.Context, k int, local []int32) (*Graph, error)
 }
 
 // adopt copies the result for the graph of component k to one for the whole.
-func (e *ends) adopt(ctx context.Context, k int, local []int32, inside, whole *Result) error {
+func (e *endComponents) adopt(ctx context.Context, k int, local []int32, inside, whole *Result) error {
 	return sparse.Each(ctx, len(e.members[k]), func(i int) {
 		v := e.members[k][i]
 		if e.random(v) {
