@@ -40,7 +40,7 @@ func (r *run[S, A]) distribution(ctx context.Context) (*distribution, error) {
 func (s Solver[S, A]) Analyse(ctx context.Context, m mdp.Model[S, A], start S, policy mdp.Policy[S, A]) (*Analysis[S, A], error) {
 	var analysis *Analysis[S, A]
 	s.Checkpoint = mdp.Checkpoint{}
-	_, err := solve.Run(ctx, s.frame(), splitAs(m, nil), start, policy, func(ctx context.Context, task solve.Task[S, A]) (*mdp.Solution[S, A], error) {
+	_, err := solve.Run(ctx, s.frame(true), splitAs(m, nil), start, policy, func(ctx context.Context, task solve.Task[S, A]) (*mdp.Solution[S, A], error) {
 		task.Model = m
 		r := &run[S, A]{Solver: s, task: task, fixed: true}
 		d, err := r.followPolicy(ctx)

@@ -9,7 +9,7 @@ import (
 
 // SolveAndCount is Solve, and also returns how many choices and transitions it stored.
 func (s Solver[S, A]) SolveAndCount(ctx context.Context, m mdp.Model[S, A], start S) (solution *mdp.Solution[S, A], stored int64, err error) {
-	solution, err = solve.Run(ctx, s.frame(), m, start, nil, func(ctx context.Context, task solve.Task[S, A]) (*mdp.Solution[S, A], error) {
+	solution, err = solve.Run(ctx, s.frame(false), m, start, nil, func(ctx context.Context, task solve.Task[S, A]) (*mdp.Solution[S, A], error) {
 		r := &run[S, A]{Solver: s, task: task}
 		solution, err := r.solve(ctx)
 		if err == nil {

@@ -68,7 +68,7 @@ var _ mdp.Solver[int, int] = Solver[int, int]{}
 // the initial policy and infinite bounds. A model past MaxStates or MaxMemory
 // gives [mdp.ErrTooLarge], and one that breaks its contract an [*mdp.ModelError].
 func (s Solver[S, A]) Solve(ctx context.Context, m mdp.Model[S, A], start S, initial mdp.Policy[S, A]) (*mdp.Solution[S, A], error) {
-	return solve.Run(ctx, s.frame(), m, start, initial, func(ctx context.Context, task solve.Task[S, A]) (*mdp.Solution[S, A], error) {
+	return solve.Run(ctx, s.frame(false), m, start, initial, func(ctx context.Context, task solve.Task[S, A]) (*mdp.Solution[S, A], error) {
 		return (&run[S, A]{Solver: s, task: task}).solve(ctx)
 	})
 }
@@ -82,7 +82,7 @@ func (s Solver[S, A]) Solve(ctx context.Context, m mdp.Model[S, A], start S, ini
 // those of [Solver.Solve], but no checkpoint is kept.
 func (s Solver[S, A]) Evaluate(ctx context.Context, m mdp.Model[S, A], start S, policy mdp.Policy[S, A]) (*mdp.Solution[S, A], error) {
 	s.Checkpoint = mdp.Checkpoint{}
-	return solve.Run(ctx, s.frame(), splitAs(m, policy), start, policy, func(ctx context.Context, task solve.Task[S, A]) (*mdp.Solution[S, A], error) {
+	return solve.Run(ctx, s.frame(true), splitAs(m, policy), start, policy, func(ctx context.Context, task solve.Task[S, A]) (*mdp.Solution[S, A], error) {
 		if task.Parts == 1 {
 			task.Model = m
 		}
@@ -102,8 +102,8 @@ func splitAs[S comparable, A any](m mdp.Model[S, A], policy mdp.Policy[S, A]) md
 	return struct{ mdp.Model[S, A] }{m}
 }
 
-func (s Solver[S, A]) frame() solve.Frame {
-	return solve.Frame{Name: "mpi", Certified: true, TimeLimit: s.TimeLimit, Progress: s.Progress, Checkpoint: s.Checkpoint}
+func (s Solver[S, A]) frame(fixed bool) solve.Frame {
+	return solve.Frame{Name: "mpi", Certified: true, Fixed: fixed, TimeLimit: s.TimeLimit, Progress: s.Progress, Checkpoint: s.Checkpoint}
 }
 
 func (s Solver[S, A]) check() error {

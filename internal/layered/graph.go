@@ -37,12 +37,6 @@ func New(layers int, timed bool) *Graph {
 	return g
 }
 
-// OfTable returns the graph in which a model of package table is stored, and
-// nil for any other value. That package sets it, and so exports nothing for the
-// solver's sake. A type that embeds a table may override its methods, and is
-// not one.
-var OfTable = func(model any) *Graph { return nil }
-
 // States returns the number of states.
 func (g *Graph) States() int { return g.Layers[0].Rows() }
 

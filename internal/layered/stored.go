@@ -20,5 +20,5 @@ func Of(model any) *Graph {
 	if m, ok := model.(interface{ stored() Stored }); ok && m.stored().owner == reflect.TypeOf(model) {
 		return m.stored().graph
 	}
-	return OfTable(model)
+	return nil
 }
