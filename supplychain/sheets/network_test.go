@@ -46,6 +46,9 @@ func checkTablesRoundTrip(t *testing.T, want sc.Network, names ...string) (got s
 
 func TestNetworksSurviveTables(t *testing.T) {
 	names, _ := fs.Glob(networks.FS, "*.yaml")
+	if testing.Short() {
+		names = names[:3]
+	}
 	for _, name := range names {
 		checkTablesRoundTrip(t, testbed.Network(t, strings.TrimSuffix(name, ".yaml")), "folder")
 	}
@@ -57,6 +60,9 @@ func TestNetworksSurviveTables(t *testing.T) {
 }
 
 func TestOddNamesAndLongListsSurviveTables(t *testing.T) {
+	if testing.Short() {
+		t.Skip("the tables are long")
+	}
 	long, pmf := make([]int, 9000), map[int]float64{}
 	for k := range long {
 		long[k], pmf[k*1000] = k*k%100_003, 1.0/9000
@@ -78,7 +84,7 @@ var plannersTables = map[string]string{
 	"Stocks": "Our stocks\n\nSite;Item;Description;Capacity;Holding cost (EUR);x-owner\n" +
 		"plant;bolt;M8;;0,5;Kim\nshop;007;;1.200;2;\nplant;007;;;1;\nkiosk;007;;unlimited;2;\n",
 	"supplies": "site;item;from;lead time;multiple;order phases\nplant;bolt;;{pmf: {1: 0.5, 2: 0.5}};;\nshop;007;plant;2;6;0, 1\nkiosk;007;plant;1;;\nkiosk;007;;3;;1\n",
-	"parts":    "site;item;part;units\nplant;007;bolt;4\n",
+	"part":     "site;item;part;units\nplant;007;bolt;4\n",
 	"demand":   "site;item;phase;distribution;mean;sd;fill rate;per\nshop;007;1;Negative binomial;4;3;;\nshop;007;0;poisson;2,5;;97%;\nkiosk;007;;;;;0,9;day\n",
 	"sales":    "Date;Store;SKU;Qty\n13.01.2025;kiosk;007;2\n13.01.2025;kiosk;007;1\n15.01.2025;kiosk;007;4\n16.01.2025;shop;007;9\n",
 }
@@ -151,9 +157,9 @@ func TestTableFaultsNameTheCell(t *testing.T) {
 		`supplies.csv, line 5, column "lead time", site "kiosk", item "007": the cell is empty`:             {"supplies", ";3;", ";;"},
 		`supplies.csv, line 2, column "lead time", site "plant", item "bolt": probabilities add up to 0.9`:  {"supplies", "2: 0.5", "2: 0.4"},
 		`supplies.csv, line 2, column "lead time", site "plant", item "bolt": "{pmf: {1: 0.5, 2: 0.5}" is`:  {"supplies", "}}", "}"},
-		`Stocks.csv, line 6, site "plant", item "007": the stock has no source; give it a row in supplies`:  {"parts", plannersTables["parts"], ""},
-		`parts.csv, line 2, column "part", site "plant", item "007": site "plant" has no stock of "nut"`:    {"parts", "bolt", "nut"},
-		`parts.csv, line 2, column "units", site "plant", item "007": "1.5" is not a whole number`:          {"parts", ";4", ";1,5"},
+		`Stocks.csv, line 6, site "plant", item "007": the stock has no source; give it a row in supplies`:  {"part", plannersTables["part"], ""},
+		`part.csv, line 2, column "part", site "plant", item "007": site "plant" has no stock of "nut"`:     {"part", "bolt", "nut"},
+		`part.csv, line 2, column "units", site "plant", item "007": "1.5" is not a whole number`:           {"part", ";4", ";1,5"},
 		`demand.csv, line 3, column "phase", site "shop", item "007": the stock has 2 rows of demand`:       {"demand", "007;0", "007;1"},
 		`demand.csv, line 2, column "distribution", site "shop", item "007": sd is 1; a negative binomial`:  {"demand", "4;3", "4;1"},
 		`demand.csv, line 3, column "sd", site "shop", item "007": the row's distribution does not use it`:  {"demand", "2,5;", "2,5;1"},

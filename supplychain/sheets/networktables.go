@@ -88,14 +88,21 @@ func openTableSource(path string) (*tableSource, error) {
 	return source, nil
 }
 
-// find returns the name of the sheet or file that holds a table, or "".
-func (s *tableSource) find(t tableLayout) string {
+// find returns the name of the sheet or file that holds a table, or "". A name
+// may gain or lose a final s, or the table would be passed over in silence.
+func (s *tableSource) find(t tableLayout) (found string) {
 	for _, name := range s.names {
-		if s.book == nil && strings.EqualFold(name, t.name+".csv") || s.book != nil && textfile.Fold(name) == t.name {
+		stem := name
+		if s.book == nil {
+			stem = strings.TrimSuffix(name, filepath.Ext(name))
+		}
+		if stem = textfile.Fold(stem); stem == t.name {
 			return name
+		} else if stem+"s" == t.name || stem == t.name+"s" {
+			found = name
 		}
 	}
-	return ""
+	return found
 }
 
 // describe names a table, whether or not it is there.
@@ -115,12 +122,16 @@ func (s *tableSource) file(t tableLayout) string {
 }
 
 // with opens a table that is there, finding its headings by the given names.
+// Of the sales, which may be long, only the headings can be used.
 func (s *tableSource) with(t tableLayout, headings []string, use func(*textfile.Sheet) error) (err error) {
 	score := func(cells []string) int { return len(textfile.Find(cells, headings...)) }
 	var sheet *textfile.Sheet
-	if s.book != nil {
+	switch {
+	case s.book != nil && t.columns == nil:
+		sheet, err = s.book.Head(s.find(t), score)
+	case s.book != nil:
 		sheet, err = s.book.Sheet(s.find(t), score)
-	} else {
+	default:
 		var f *os.File
 		if f, err = os.Open(s.file(t)); err != nil {
 			return err
