@@ -1,30 +1,26 @@
 package main
 
 import (
-	"bufio"
-	"bytes"
 	"cmp"
-	"encoding/json"
 	"errors"
 	"fmt"
 	"io/fs"
 	"os"
 	"path/filepath"
-	"strings"
 
 	"github.com/longrun/longrun/examples/networks"
-	"github.com/longrun/longrun/internal/textfile"
-	"github.com/longrun/longrun/mdp/store"
-	"github.com/longrun/longrun/pullpolicy"
 	"github.com/longrun/longrun/pullpolicy/study"
 	"github.com/longrun/longrun/supplychain"
+	"github.com/longrun/longrun/supplychain/sheets"
 )
 
 type inputs struct {
-	model    *supplychain.Model
-	warnings []string
-	loaded   study.Policy       // nil without -load
-	today    *supplychain.State // nil without -stock
+	model     *supplychain.Model
+	histories []supplychain.StockHistory // as they were read, whatever is held out
+	warnings  []string
+	heldOut   *study.Sales  // nil without -holdout
+	loaded    *study.Saved  // nil without -load
+	today     *sheets.Today // nil without -stock
 }
 
 func (o *options) readInputs() (*inputs, error) {
@@ -33,37 +29,51 @@ func (o *options) readInputs() (*inputs, error) {
 		return nil, err
 	}
 	network.Name = cmp.Or(network.Name, filepath.Base(o.network))
-	in := &inputs{warnings: network.Warnings()}
+	in := &inputs{histories: network.Histories(), warnings: network.Warnings()}
 	if in.model, err = supplychain.New(network); err != nil {
 		return nil, err
 	}
+	if o.holdOut != 0 {
+		if in.model, in.heldOut, err = study.HoldOut(in.model, o.holdOut); err != nil {
+			return nil, fmt.Errorf("-holdout: %w", err)
+		}
+	}
 	if o.load != "" {
-		if in.loaded, err = loadPolicy(o.load, in.model); err != nil {
+		if in.loaded, err = study.Load(o.load, in.model); err != nil {
 			return nil, err
 		}
 	}
 	if o.stock != "" {
-		if err := in.readToday(o.stock); err != nil {
+		if in.today, err = o.readToday(in.model); err != nil {
 			return nil, err
+		}
+		for _, warning := range in.today.Warnings {
+			in.warnings = append(in.warnings, o.stock+": "+warning)
 		}
 	}
 	return in, nil
 }
 
-func (in *inputs) readToday(path string) error {
-	f, err := os.Open(path)
+func (o *options) readToday(m *supplychain.Model) (*sheets.Today, error) {
+	stock, err := os.Open(o.stock)
 	if err != nil {
-		return err
+		return nil, err
 	}
-	defer f.Close()
-	today, missing, err := readStock(f, in.model)
+	defer stock.Close()
+	options := o.today
+	if o.open != "" {
+		open, err := os.Open(o.open)
+		if err != nil {
+			return nil, err
+		}
+		defer open.Close()
+		options.Orders = open
+	}
+	today, err := sheets.ReadStock(stock, m, options)
 	if err != nil {
-		return fmt.Errorf("%s: %w", path, err)
+		return nil, fmt.Errorf("%s: %w\n(-open, -date, -dates and -phase can say what a stock list does not)", o.stock, err)
 	}
-	if in.today = &today; missing != nil {
-		in.warnings = append(in.warnings, fmt.Sprintf("%s has no row for these stocks, which count as empty: %s", path, strings.Join(missing, ", ")))
-	}
-	return nil
+	return &today, nil
 }
 
 // readNetwork reads a file or, if there is none of that name, a sample.
@@ -76,29 +86,8 @@ func readNetwork(name string) (supplychain.Network, error) {
 			return supplychain.ReadFS(networks.FS, name+".yaml")
 		}
 	}
+	if sheets.IsNetwork(name) {
+		return sheets.ReadNetwork(name)
+	}
 	return supplychain.ReadFile(name)
-}
-
-// loadPolicy reads a saved policy, or a pull policy's plan in JSON.
-func loadPolicy(path string, m *supplychain.Model) (study.Policy, error) {
-	f, err := os.Open(path)
-	if err != nil {
-		return nil, err
-	}
-	defer f.Close()
-	text := bufio.NewReader(textfile.NewReader(f))
-	if head, _ := text.Peek(64); !bytes.HasPrefix(bytes.TrimSpace(head), []byte("{")) {
-		return store.Load(path, m, nil)
-	}
-	var plan pullpolicy.Plan
-	decoder := json.NewDecoder(text)
-	decoder.DisallowUnknownFields()
-	if err := decoder.Decode(&plan); err != nil {
-		return nil, fmt.Errorf("%s: %w", path, err)
-	}
-	p, err := plan.Policy(m)
-	if err != nil {
-		return nil, fmt.Errorf("%s: %w", path, err)
-	}
-	return p, nil
 }

@@ -6,13 +6,14 @@
 //
 //	go run ./examples/network [flags] [FILE]
 //
-// FILE is a network in YAML or JSON, or the name of a sample in examples/networks.
-// The default is two-shops. Ctrl-C ends the search and keeps the best so far.
+// FILE is a network in YAML or JSON, a workbook or a folder of CSV tables, or the
+// name of a sample in examples/networks. With no arguments at all, the program runs
+// the sample grocer for 20 seconds. Ctrl-C ends the search and keeps the best so far.
 //
 // To solve once, and then ask each day what to order, make and ship:
 //
 //	go run ./examples/network -save shops.policy -report shops.html shops.yaml
-//	go run ./examples/network -load shops.policy -stock today.csv shops.yaml
+//	go run ./examples/network -load shops.policy -stock today.csv -orders orders.csv shops.yaml
 //
 // The flag -help lists the others, and docs/network-tool.md explains them.
 package main
@@ -25,9 +26,11 @@ import (
 	"io"
 	"os"
 	"os/signal"
+	"strings"
 	"syscall"
 
 	"github.com/longrun/longrun/pullpolicy/study"
+	"github.com/longrun/longrun/supplychain/sheets"
 )
 
 func main() {
@@ -36,8 +39,15 @@ func main() {
 	os.Exit(run(ctx, os.Args[1:], os.Stdout, os.Stderr))
 }
 
+// demonstration stands in for an empty command line.
+var demonstration = []string{"-time", "20s", "grocer"}
+
 // run returns the exit status.
 func run(ctx context.Context, args []string, stdout, stderr io.Writer) int {
+	if len(args) == 0 {
+		args = demonstration
+		fmt.Fprintf(stdout, "Running: network %s\n", strings.Join(args, " "))
+	}
 	o, err := parseFlags(args, stderr)
 	if errors.Is(err, flag.ErrHelp) {
 		return 0
@@ -64,21 +74,28 @@ func (o *options) execute(ctx context.Context, stdout, stderr io.Writer) error {
 	for _, warning := range in.warnings {
 		fmt.Fprintln(stderr, "warning:", warning)
 	}
-	if err := o.checkOutputs(); err != nil {
+	if err := o.checkOutputs(in); err != nil {
 		return err
 	}
-	out := &outcome{inputs: in, policy: in.loaded, name: study.Given}
+	if o.tables != "" {
+		return sheets.WriteNetwork(o.tables, in.model.Network())
+	}
+	out := &outcome{inputs: in, named: len(o.settings.Policies) > 0}
+	if in.loaded != nil {
+		o.settings.Given, out.policy, out.name, out.cost = in.loaded.Policy, in.loaded.Policy, study.Given, in.loaded.Cost
+	}
 	var problems []error
-	if !o.onlyUsesLoaded() {
+	if !o.onlyUsesLoaded() || in.loaded.Changes != nil {
 		status := newStatusLine(stderr)
-		o.settings.Given, o.settings.Progress = in.loaded, status.show
+		o.settings.Replay, o.settings.Progress = in.heldOut, status.show
 		out.study, err = study.Run(ctx, in.model, o.settings)
 		status.clear()
 		if out.study == nil {
 			return err
 		}
 		problems = append(problems, err)
-		out.policy, out.name = out.study.Best().Policy, out.study.Best().Name
+		best := out.study.Best()
+		out.policy, out.name, out.cost = best.Policy, best.Name, best.Cost.Mean
 	}
 	if out.todayIsUnlisted() {
 		const warning = "the policy's table does not list today's stock, so the policy that it started from decides"
@@ -93,5 +110,5 @@ func (o *options) execute(ctx context.Context, stdout, stderr io.Writer) error {
 	} else {
 		problems = append(problems, out.writeText(stdout))
 	}
-	return errors.Join(append(problems, o.exportTable(out), o.writeReport(ctx, out))...)
+	return errors.Join(append(problems, o.writeOrders(out), o.exportTable(out), o.writeReport(ctx, out))...)
 }

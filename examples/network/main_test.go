@@ -145,7 +145,7 @@ func TestRefusals(t *testing.T) {
 		"-save: create":          {"-save", filepath.Join(t.TempDir(), "absent", "p")},
 		"needs a tabular policy": {"-policies", "kanban", "-csv", filepath.Join(t.TempDir(), "p.csv")},
 		"loading " + own:         {"-load", own},
-		`unknown field "card"`:   {"-load", file(t, "slip.json", strings.Replace(twoShopsKanban, "cards", "card", 1))},
+		`unknown key "card"`:     {"-load", file(t, "slip.json", strings.Replace(twoShopsKanban, "cards", "card", 1))},
 	} {
 		if status, stdout, stderr := invoke(t.Context(), append(args, "-json")...); status == 0 || stdout != "" || !strings.Contains(stderr, want) {
 			t.Errorf("%q: status %d, output %q and error %q; want %q", args, status, stdout, stderr, want)
@@ -177,8 +177,8 @@ func TestProgressShowsOnlyOnATerminal(t *testing.T) {
 
 func TestTheDefaultNetwork(t *testing.T) {
 	testbed.Slow(t)
-	want := map[string]float64{"kanban": 36.783792, "base-stock": 34.736067, "mpi": 32.7362569, "sbmpi": 32.7362569}
-	for _, p := range invokeJSON(t, "-iterations", "1000").Policies {
+	want := map[string]float64{"base-stock": 34.736067, "mpi": 32.7362569, "sbmpi": 32.7362569}
+	for _, p := range invokeJSON(t, "-iterations", "1000", "-allocation", "largest-claim").Policies {
 		if cost, ok := want[p.Name]; ok && math.Abs(p.Cost/cost-1) < 0.005 {
 			delete(want, p.Name)
 		}
@@ -190,7 +190,7 @@ func TestTheDefaultNetwork(t *testing.T) {
 
 func BenchmarkDefaultRun(b *testing.B) {
 	for b.Loop() {
-		for _, p := range invokeJSON(b).Policies {
+		for _, p := range invokeJSON(b, "two-shops").Policies {
 			b.ReportMetric(p.Cost, p.Name+"-cost")
 		}
 	}

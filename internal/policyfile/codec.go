@@ -15,7 +15,8 @@ type codec[T any] struct {
 	read   func(r *wire.Reader) T
 }
 
-func codedCodec[T any](code mdp.Code[T]) codec[T] {
+// codedCodec gives each parse's error, or nil, to check.
+func codedCodec[T any](code mdp.Code[T], check func(*wire.Reader, error)) codec[T] {
 	fields, scratch := make([]int, len(code.Fields)), []int(nil)
 	return codec[T]{
 		shape: fmt.Sprintf("%d integers", len(fields)),
@@ -33,7 +34,7 @@ func codedCodec[T any](code mdp.Code[T]) codec[T] {
 				fields[i] = r.Int()
 			}
 			v, err := code.Parse(fields)
-			r.Fail(err)
+			check(r, err)
 			return v
 		},
 	}
@@ -67,6 +68,9 @@ type subject[S comparable, A any] struct {
 	start   S
 	states  codec[S]
 	actions codec[A]
+
+	adoption *Adoption[S, A] // nil unless the file is another model's
+	unparsed bool            // the model has refused a state or action of such a file
 }
 
 func newSubject[S comparable, A any](m mdp.Model[S, A], start S) (*subject[S, A], error) {
@@ -75,7 +79,7 @@ func newSubject[S comparable, A any](m mdp.Model[S, A], start S) (*subject[S, A]
 	}
 	x := &subject[S, A]{model: m, start: start}
 	if coded, ok := m.(mdp.Coded[S, A]); ok {
-		x.coded, x.states, x.actions = coded, codedCodec(coded.StateCode()), codedCodec(coded.ActionCode())
+		x.coded, x.states, x.actions = coded, codedCodec(coded.StateCode(), (*wire.Reader).Fail), codedCodec(coded.ActionCode(), (*wire.Reader).Fail)
 		return x, nil
 	}
 	var err error
@@ -101,6 +105,7 @@ func (x *subject[S, A]) parts(n int) (mdp.Separable[S, A], []*subject[S, A], err
 		if parts[k], err = newSubject(m, starts[k]); err != nil {
 			return nil, nil, err
 		}
+		parts[k].adopt(x.adoption)
 	}
 	return separable, parts, nil
 }

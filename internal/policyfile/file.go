@@ -42,8 +42,12 @@ type Contents[S comparable, A any] struct {
 	Solver     string
 	Iterations int
 
-	// Notes is whatever else the solver needs to go on.
+	// Notes is whatever else the solver needs to go on. In a saved policy it may
+	// describe the model.
 	Notes []byte
+
+	// Adopted reports that [Adopt] read a file of another model.
+	Adopted bool
 }
 
 // Write writes c to w. Unless c is a checkpoint, its policy must be more than a
@@ -85,7 +89,11 @@ func Write[S comparable, A any](w io.Writer, m mdp.Model[S, A], start S, c Conte
 
 // Read reads a file for m. The fallback, which may be nil, stands in for
 // whatever could not be written.
-func Read[S comparable, A any](from io.Reader, m mdp.Model[S, A], fallback mdp.Policy[S, A]) (c Contents[S, A], err error) {
+func Read[S comparable, A any](from io.Reader, m mdp.Model[S, A], fallback mdp.Policy[S, A]) (Contents[S, A], error) {
+	return read(from, m, fallback, nil)
+}
+
+func read[S comparable, A any](from io.Reader, m mdp.Model[S, A], fallback mdp.Policy[S, A], adoption *Adoption[S, A]) (c Contents[S, A], err error) {
 	r, err := open(from)
 	if err != nil {
 		return c, err
@@ -97,11 +105,23 @@ func Read[S comparable, A any](from io.Reader, m mdp.Model[S, A], fallback mdp.P
 		}
 		states, actions, fingerprint := r.Text(), r.Text(), r.Text()
 		c.Solver, c.Iterations, c.Notes = r.Text(), r.Int(), bytes.Clone(r.Bytes())
-		switch {
-		case r.Err() != nil:
+		if r.Err() != nil {
 			return damaged(r.Err())
-		case x.coded != nil && x.fingerprint() != fingerprint:
-			return fmt.Errorf("%w: its fingerprint is %.64q, and this model's %.64q", ErrOtherModel, fingerprint, x.fingerprint())
+		}
+		if x.coded != nil && x.fingerprint() != fingerprint {
+			if adoption == nil {
+				return fmt.Errorf("%w: its fingerprint is %.64q, and this model's %.64q", ErrOtherModel, fingerprint, x.fingerprint())
+			}
+			if c.Solver != "" {
+				c.Notes = nil
+			}
+			if err := adoption.Notes(c.Notes); err != nil {
+				return err
+			}
+			c.Adopted = true
+			x.adopt(adoption)
+		}
+		switch {
 		case states != x.states.shape:
 			return fmt.Errorf("%w: its states are %.200q, and this model's %.200q", ErrOtherModel, states, x.states.shape)
 		case actions != x.actions.shape:
@@ -110,8 +130,10 @@ func Read[S comparable, A any](from io.Reader, m mdp.Model[S, A], fallback mdp.P
 		if x.start = x.states.read(r); r.Err() != nil {
 			return damaged(r.Err())
 		}
-		if err := behavesAs(fingerprint, x.fingerprint); err != nil {
-			return err
+		if x.coded == nil {
+			if err := behavesAs(fingerprint, x.fingerprint); err != nil {
+				return err
+			}
 		}
 		if c.Policy, err = x.read(r, chain(fallback), 0); err != nil {
 			return err

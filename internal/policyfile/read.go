@@ -37,6 +37,11 @@ func (x *subject[S, A]) read(r *wire.Reader, supplied []mdp.Policy[S, A], depth 
 		if r.Err() != nil {
 			return nil, damaged(r.Err())
 		}
+		if x.adoption != nil && tag == tagKind {
+			if err := x.adoption.Kind(x.model, kind, data); err != nil {
+				return nil, err
+			}
+		}
 		if tag == tagKind {
 			return unmarshal(kind, x.model, data)
 		}
@@ -113,6 +118,9 @@ func (x *subject[S, A]) readEntries(r *wire.Reader) (*table[S, A], error) {
 	var sample probe[S, A]
 	for r.Bool() {
 		s, entry := x.states.read(r), mdp.Entry[A]{Action: x.actions.read(r), Value: r.Float()}
+		if r.Err() == nil && x.outdated(s, entry.Action) {
+			continue
+		}
 		if _, added := t.states.Add(s); !added && r.Err() == nil {
 			r.Fail(fmt.Errorf("state %s is listed twice", mdp.DescribeState(x.model, s)))
 		}

@@ -4,124 +4,149 @@ import (
 	"cmp"
 	"context"
 	"errors"
-	"io/fs"
-	"os"
-	"path/filepath"
 	"slices"
 	"time"
 
 	"github.com/longrun/longrun/mdp"
-	"github.com/longrun/longrun/mdp/store"
 	"github.com/longrun/longrun/pullpolicy"
 )
 
+const (
+	// tuningShare is the part of the pull policies' time that goes into tuning them.
+	// The rest is for comparing them, which gives the cost that all savings refer to.
+	tuningShare = 0.8
+
+	// overtimeShare is how much of the solvers' time the baseline may take besides,
+	// if its cost has no interval yet.
+	overtimeShare = 1.0 / 3
+)
+
+// briefKinds are the kinds that a brief study tunes. Each of the others contains
+// one of them, or is seldom best.
+var briefKinds = []pullpolicy.Kind{pullpolicy.Kanban, pullpolicy.BaseStock, pullpolicy.MinMax}
+
 // findBaseline tunes and compares the pull policies, and sets the baseline.
 func (r *runner) findBaseline(ctx context.Context) error {
-	began, kinds, budget := time.Now(), r.kinds(), r.budget("")
-	unasked := len(kinds) == 0 && r.Given == nil
-	if unasked {
-		// The first solver pays for its start, with at most a quarter of its budget.
-		if kinds = starters; r.Time > 0 {
-			budget = min(r.Time/8+1, r.usualBudget(""))
-		} else if r.MaxIterations == 0 {
-			budget = r.usualBudget("")
-		}
-	}
+	began, s := time.Now(), r.settings
+	groups, limit := r.planTuning()
 	var results []*Result
-	if r.Given != nil {
-		results = append(results, &Result{Name: Given, Policy: r.Given, Ending: Converged})
+	if s.Given != nil {
+		results = append(results, &Result{Name: Given, Policy: s.Given, Cost: unknown, Ending: Converged})
 	}
-	for _, kind := range kinds {
-		result, err := r.tune(ctx, kind, searchTime(budget), results)
-		if err != nil {
+	var unmet error
+	for _, kinds := range groups {
+		tuned, err := r.tune(ctx, kinds, portion(limit, tuningShare/float64(len(groups))), results)
+		if _, missed := errors.AsType[*mdp.TargetError](err); missed && len(groups) > 1 {
+			unmet, r.Notes = err, append(r.Notes, err.Error())
+		} else if err != nil {
 			return err
 		}
-		if results = append(results, result); ctx.Err() != nil {
+		if results = append(results, tuned...); ctx.Err() != nil && results != nil {
 			break
 		}
 	}
-
-	// Each policy gives the comparison as much time as the slowest tuning left.
-	var limit time.Duration
-	if budget > 0 {
-		slowest := slices.MaxFunc(results, func(a, b *Result) int { return cmp.Compare(a.Elapsed, b.Elapsed) })
-		limit = max(budget-slowest.Elapsed, budget/16, 1) * time.Duration(len(results))
+	if results == nil {
+		return unmet
 	}
-	if err := r.compareWithBest(ctx, results, limit); err != nil {
+
+	// One tuning ranks its own results, but not those of another.
+	ranked := s.Given != nil || len(groups) == 1 && s.Checkpoint.Path == ""
+	if err := r.compareWithBest(ctx, results, ranked, remaining(limit, began)); err != nil {
 		return err
 	}
-	if unasked {
-		r.owed = time.Since(began)
-	} else {
+	if !bounded(r.Baseline.Cost) && ctx.Err() == nil && r.clock.whole > 0 {
+		if err := r.measureBaseline(ctx, portion(r.clock.left(), overtimeShare)); err != nil {
+			return err
+		}
+	}
+	if s.picking() || s.Given != nil || len(named(s, pullpolicy.Kinds())) > 0 {
+		order := append([]string{Given}, Names()...)
+		slices.SortFunc(results, func(a, b *Result) int { return slices.Index(order, a.Name) - slices.Index(order, b.Name) })
 		r.Results = results
 	}
 	return nil
 }
 
-// tune tunes a kind from the results before it. With checkpoints, a tuning that
-// converged is not done again, and one that did not goes on from its best.
-func (r *runner) tune(ctx context.Context, kind pullpolicy.Kind, limit time.Duration, before []*Result) (*Result, error) {
-	began, result := time.Now(), &Result{Name: string(kind), Cost: unknown}
-	defer func() { result.Elapsed = time.Since(began) }()
-	rule := cmp.Or[pullpolicy.Allocation](r.Allocation, pullpolicy.LargestClaim)
-	done, err := r.kept(result.Name+".policy", rule)
-	if done != nil || err != nil {
-		result.Policy, result.Ending = done, Converged
-		return result, err
+// planTuning returns the groups of kinds to tune, and the time for the whole baseline.
+// Kinds in one group compete, so that only the promising ones are tuned to the end.
+func (r *runner) planTuning() (groups [][]pullpolicy.Kind, limit time.Duration) {
+	s, left := r.settings, r.clock.left()
+	kinds, solvers := named(s, pullpolicy.Kinds()), len(named(s, solverNames))
+	usual := usualBudget(r.Model)
+	if s.MaxIterations > 0 {
+		usual = 0
 	}
-	unfinished, err := r.kept(result.Name+".checkpoint", rule)
-	if err != nil {
-		return nil, err
+	switch {
+	case len(kinds) > 0:
+		groups, limit = slices.Collect(slices.Chunk(kinds, 1)), portion(left, float64(len(kinds))/float64(len(kinds)+solvers))
+		if s.MaxIterations == 0 {
+			limit = cmp.Or(limit, longest*time.Duration(len(kinds)))
+		}
+		return groups, limit
+	case s.Given != nil && solvers == 0:
+		return nil, cmp.Or(left, usual)
+	case s.Given != nil:
+		return nil, portion(cmp.Or(left, usual), comparisonShare/float64(solvers))
+	case s.Brief:
+		kinds = briefKinds
+	default:
+		kinds = pullpolicy.Kinds()
 	}
-	starts := []*pullpolicy.Policy{unfinished}
-	for _, earlier := range before {
+	return [][]pullpolicy.Kind{kinds}, portion(cmp.Or(left, usual), baselineShare/float64(max(solvers, 1)))
+}
+
+// tune tunes some kinds together, from the results before them. With checkpoints, a
+// tuning that converged is not done again, and one that did not goes on from its best.
+func (r *runner) tune(ctx context.Context, kinds []pullpolicy.Kind, limit time.Duration, before []*Result) ([]*Result, error) {
+	began, name := time.Now(), "pull policies"
+	if len(kinds) == 1 {
+		name = string(kinds[0])
+	}
+	var results []*Result
+	var open []pullpolicy.Kind
+	var starts []*pullpolicy.Policy
+	for _, kind := range kinds {
+		p, finished, err := r.kept(kind)
+		if err != nil {
+			return nil, err
+		} else if finished {
+			results = append(results, &Result{Name: string(kind), Policy: p, Cost: unknown, Ending: Converged})
+		} else if open = append(open, kind); p != nil {
+			starts = append(starts, p)
+		}
+	}
+	if open == nil {
+		return results, nil
+	}
+	for _, earlier := range slices.Concat(before, results) {
 		if p, ok := earlier.Policy.(*pullpolicy.Policy); ok {
 			starts = append(starts, p)
 		}
 	}
-	tuned, err := pullpolicy.SBOS{
-		Seed: r.Settings.Seed, TimeLimit: limit, MaxIterations: r.MaxIterations, Allocations: []pullpolicy.Allocation{rule},
-		Progress: func(p mdp.Progress) { r.report(result.Name, p) },
-	}.Tune(ctx, r.Model, kind, starts...)
-	if tuned == nil || result.end(ctx, err) != nil {
-		return nil, err
+	tuner := pullpolicy.SBOS{Seed: r.Seed, TimeLimit: limit, MaxIterations: r.settings.MaxIterations, Progress: func(p mdp.Progress) { r.report(name, p) }}
+	if rule := r.settings.Allocation; rule != nil {
+		tuner.Allocations = []pullpolicy.Allocation{rule}
 	}
-	result.Policy, result.Cost, result.Iterations = tuned.Policy, tuned.Cost, tuned.Iterations
-	return result, r.keep(result)
-}
-
-// kept returns the pull policy in one of the checkpoint's files, or nil if there is
-// none under that rule.
-func (r *runner) kept(file string, rule pullpolicy.Allocation) (*pullpolicy.Policy, error) {
-	if r.Checkpoint.Path == "" {
-		return nil, nil
+	tuned, stopped := tuner.Best(ctx, r.Model, open, starts...)
+	if tuned == nil {
+		return results, stopped
 	}
-	path := filepath.Join(r.Checkpoint.Path, file)
-	p, err := store.Load(path, r.Model, nil)
-	if errors.Is(err, fs.ErrNotExist) {
-		return nil, nil
+	for _, t := range tuned {
+		result := &Result{Name: string(t.Policy.Plan().Kind), Policy: t.Policy, Cost: t.Cost, Iterations: t.Iterations, Ending: Converged}
+		switch result.Elapsed = time.Since(began) / time.Duration(len(tuned)); {
+		case t.Dropped && r.settings.Brief:
+			continue
+		case t.Dropped:
+			result.Ending, result.Dropped = Limited, true
+		case !t.Converged:
+			if err := r.end(ctx, result, stopped); err != nil {
+				return nil, err
+			}
+		}
+		if err := r.keep(result); err != nil {
+			return nil, err
+		}
+		results = append(results, result)
 	}
-	pull, ok := p.(*pullpolicy.Policy)
-	if err == nil && !ok {
-		err = errors.New(path + " holds no pull policy")
-	}
-	if ok && cmp.Or(pull.Plan().Allocation, pullpolicy.LargestClaim.Name()) != rule.Name() {
-		return nil, nil
-	}
-	return pull, err
-}
-
-func (r *runner) keep(tuned *Result) error {
-	if r.Checkpoint.Path == "" {
-		return nil
-	}
-	path := filepath.Join(r.Checkpoint.Path, tuned.Name)
-	if tuned.Ending != Converged {
-		return store.Save(path+".checkpoint", r.Model, r.Model.Start(), tuned.Policy)
-	}
-	err := store.Save(path+".policy", r.Model, r.Model.Start(), tuned.Policy)
-	if err == nil {
-		os.Remove(path + ".checkpoint") // if there is one; it is never read again
-	}
-	return err
+	return results, nil
 }

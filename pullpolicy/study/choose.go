@@ -2,14 +2,18 @@ package study
 
 import (
 	"context"
-	"iter"
+	"errors"
+	"fmt"
+	"math"
 	"slices"
 	"time"
 
+	"github.com/longrun/longrun/internal/budget"
 	"github.com/longrun/longrun/internal/index"
+	"github.com/longrun/longrun/internal/par"
 	"github.com/longrun/longrun/internal/random"
 	"github.com/longrun/longrun/mdp"
-	"github.com/longrun/longrun/pullpolicy"
+	"github.com/longrun/longrun/supplychain"
 )
 
 const (
@@ -17,101 +21,110 @@ const (
 	// on unasked. It solves that many in a few seconds.
 	quickStates = 500_000
 
-	// A table is worth trying if at most the share tableNovelty of the baseline's
-	// states are new after probePeriods. Above fittedNovelty, so is a fitted function.
-	probePeriods  = 20_000
-	tableNovelty  = 0.5
-	fittedNovelty = 0.05
+	// A component's novelty is the share of the baseline's states that are still new
+	// late in a run. The exact solver is worth trying up to exactNovelty, and a table
+	// of visited states up to tableNovelty.
+	exactNovelty = 0.05
+	tableNovelty = 0.5
+
+	// The least and the most periods in a probe of the novelty, unless time runs out.
+	shortestProbe, longestProbe = 1 << 11, 1 << 15
+
+	// The shares of the time that is left which the probe, the exact solver and the
+	// tabular one may take. The fitted solver gets the rest.
+	probeShare, exactShare, tableShare = 0.05, 0.6, 0.35
 )
 
-// kinds returns the pull policies that were asked for.
-func (r *runner) kinds() []pullpolicy.Kind {
-	switch {
-	case r.picking && r.Brief:
-		return starters
-	case r.picking:
-		return pullpolicy.Kinds()
+// runNamedSolvers gives each its budget, or an even share of the study's if the
+// baseline has taken some of that.
+func (r *runner) runNamedSolvers(ctx context.Context) error {
+	var problems []error
+	names := named(r.settings, solverNames)
+	for k, name := range names {
+		limit := shorter(r.settings.Time, portion(r.clock.left(), 1/float64(len(names)-k)))
+		if name == Fitted && limit == 0 && r.settings.MaxIterations == 0 {
+			limit = max(usualBudget(r.Model), time.Minute)
+		}
+		_, err := r.solve(ctx, name, r.everything(), limit)
+		problems = append(problems, err)
 	}
-	return slices.DeleteFunc(pullpolicy.Kinds(), func(k pullpolicy.Kind) bool { return !slices.Contains(r.Policies, string(k)) })
+	return errors.Join(problems...)
 }
 
-// starters are the kinds that are tuned when only a start for a solver is needed.
-var starters = []pullpolicy.Kind{pullpolicy.Kanban, pullpolicy.BaseStock}
-
-// solvers yields the solvers to run. Each choice may rest on the runs before it.
-func (r *runner) solvers(ctx context.Context) iter.Seq[string] {
-	if !r.picking {
-		return slices.Values(slices.DeleteFunc([]string{Exact, Tabular, Fitted}, func(name string) bool { return !slices.Contains(r.Policies, name) }))
+// pickSolvers solves the components with few states exactly, and gives the rest of
+// the time to the simulation-based solvers that suit the others.
+func (r *runner) pickSolvers(ctx context.Context) error {
+	novelty := r.novelty(ctx, portion(r.clock.left(), probeShare))
+	if ctx.Err() != nil {
+		return nil
 	}
-	return func(yield func(string) bool) {
-		novelty := r.novelty(ctx)
-		if ctx.Err() == nil && novelty > fittedNovelty {
-			left := Exact + " was"
-			if novelty > tableNovelty {
-				left = Exact + " and " + Tabular + " were"
-			}
-			r.Notes = append(r.Notes, left+" left out, as the network has too many states")
-		}
-		if novelty <= fittedNovelty && !yield(Exact) {
-			return
-		}
-		solved := r.Best().Certified
-		if novelty <= tableNovelty && !(solved && r.Brief) && !yield(Tabular) {
-			return
-		}
-		tabled := r.Results[len(r.Results)-1].Name == Tabular
-		if !solved && (novelty > fittedNovelty || !tabled) {
-			yield(Fitted)
+	open := r.everything()
+	small, large := open.divide(func(k int) bool { return novelty[k] <= exactNovelty })
+	var problems []error
+	if len(small.components) == 0 {
+		r.leaveOut(Exact, "the network has too many states")
+	} else {
+		exact, err := r.solve(ctx, Exact, small, portion(r.clock.left(), exactShare*math.Sqrt(small.share())))
+		if problems = append(problems, err); exact != nil && exact.Ending == Converged && (!exact.KeptBaseline || len(large.components) == 0) {
+			open = large.beside(exact.Policy)
 		}
 	}
+	if len(open.components) == 0 {
+		// With the optimum known, SBMPI only shows how near simulation comes.
+		if !r.settings.Brief {
+			_, err := r.solve(ctx, Tabular, r.everything(), portion(r.clock.left(), tableShare))
+			problems = append(problems, err)
+		}
+		return errors.Join(problems...)
+	}
+	if slices.ContainsFunc(open.components, func(k int) bool { return novelty[k] > tableNovelty }) {
+		r.leaveOut(Tabular, "the network's states seldom recur")
+	} else {
+		_, err := r.solve(ctx, Tabular, open, portion(r.clock.left(), tableShare))
+		problems = append(problems, err)
+	}
+	_, err := r.solve(ctx, Fitted, open, r.clock.left())
+	return errors.Join(append(problems, err)...)
 }
 
-// novelty returns the share of the baseline's states that are still new in the
-// second half of a run, in the component where it is greatest.
-func (r *runner) novelty(ctx context.Context) float64 {
-	most, policies := 0, mdp.Split(r.Model, r.Baseline.Policy, r.Model.Start())
-	for k, component := range r.Model.Components() {
-		var seen index.Index[state]
-		periods, fresh := 0, 0
-		for step := range mdp.Trajectory(component, component.Start(), policies[k], random.Derive(r.Settings.Seed, "novelty")) {
-			if _, added := seen.Add(step.State); added && periods >= probePeriods {
-				fresh++
-			}
-			if periods++; periods == 2*probePeriods || ctx.Err() != nil {
+func (r *runner) leaveOut(solver, reason string) {
+	r.Notes = append(r.Notes, fmt.Sprintf("%s was left out, as %s", solver, reason))
+}
+
+// novelty returns, for each component, the share of the baseline's states that are
+// new in the second half of a run.
+func (r *runner) novelty(ctx context.Context, limit time.Duration) []float64 {
+	components, policies := r.Model.Components(), split(r.Model, r.Baseline.Policy)
+	novelty, weights := make([]float64, len(components)), make([]float64, len(components))
+	for k, component := range components {
+		weights[k] = float64(len(component.Nodes()))
+	}
+	ctx, cancel := budget.Limit(ctx, limit)
+	defer cancel()
+	// The only error would be a policy's panic, which the baseline's simulation has ruled out.
+	_ = budget.Each(ctx, par.Workers(), weights, func(ctx context.Context, k int) error {
+		novelty[k] = probe(ctx, components[k], policies[k], random.Derive(r.Seed, "novelty"))
+		return nil
+	})
+	return novelty
+}
+
+// probe returns one component's novelty. That falls as a run goes on, so the run
+// ends once it is low, or if no state at all has come back.
+func probe(ctx context.Context, m *supplychain.Model, p Policy, seed uint64) float64 {
+	var seen index.Index[state]
+	periods, halfway, novelty := 0, 0, 1.0 // halfway counts the states at the last power of two
+	for step := range mdp.Trajectory(m, m.Start(), p, seed) {
+		seen.Add(step.State)
+		if periods++; periods&(periods-1) == 0 {
+			novelty, halfway = float64(seen.Len()-halfway)/float64((periods+1)/2), seen.Len()
+			if periods >= longestProbe || periods >= shortestProbe && (novelty <= exactNovelty || seen.Len() == periods) {
 				break
 			}
-			if periods == probePeriods/10 && seen.Len() == periods {
-				return 1 // no state has come back
-			}
 		}
-		most = max(most, fresh)
+		if ctx.Err() != nil {
+			break
+		}
 	}
-	return float64(most) / probePeriods
+	return novelty
 }
-
-// budget returns the time for a policy, or zero for no limit.
-func (r *runner) budget(name string) time.Duration {
-	if r.Time > 0 || !r.picking || r.MaxIterations > 0 {
-		return r.Time
-	}
-	return r.usualBudget(name)
-}
-
-// usualBudget suits the network's size. With five stocks, the pull policies and
-// the two tabular solvers together get under 30 seconds.
-func (r *runner) usualBudget(name string) time.Duration {
-	each := time.Duration(min(max(len(r.Model.Nodes()), 5), 60)) * time.Second
-	switch name {
-	case Exact:
-		return each * 2
-	case Tabular:
-		return each * 8 / 5
-	case Fitted:
-		return each * 5
-	}
-	return each * 2 / 5
-}
-
-// searchTime returns what a budget leaves for the search, once the comparison
-// has its share.
-func searchTime(budget time.Duration) time.Duration { return budget - budget/8 }

@@ -1,11 +1,13 @@
 package study
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
 	"math"
 	"path/filepath"
+	"strings"
 	"time"
 
 	"github.com/longrun/longrun/mdp"
@@ -14,68 +16,139 @@ import (
 	"github.com/longrun/longrun/sbmpi/fitted"
 )
 
-// solve runs a solver from the baseline, and adds its result.
-func (r *runner) solve(ctx context.Context, name string) error {
-	began, budget := time.Now().Add(-r.owed), r.budget(name)
-	result := &Result{Name: name, Policy: r.Baseline.Policy, KeptBaseline: true, Cost: unknown, Saving: unknown}
-	r.owed = 0
+// solve runs a solver from the baseline, and adds its result. That is nil if the
+// solver failed or was left out.
+func (r *runner) solve(ctx context.Context, name string, within scope, limit time.Duration) (*Result, error) {
+	if ctx.Err() != nil {
+		return nil, nil
+	}
+	began, whole := time.Now(), within.share() == 1
+	m, initial, err := within.narrow(r.Baseline.Policy)
+	if err != nil {
+		return nil, err
+	}
 
 	// A fitted policy is too slow to simulate twice, and the solver's own final
 	// estimate is a paired one on fresh random numbers too.
-	limit := searchTime(budget)
-	if name == Fitted {
-		limit = budget
+	measured, search := name == Fitted && whole, limit
+	if !measured {
+		search = portion(limit, 1-comparisonShare)
 	}
-	solution, err := r.solver(result, remaining(limit, began)).Solve(ctx, r.Model, r.Model.Start(), r.Baseline.Policy)
-	tooLarge := errors.Is(err, mdp.ErrTooLarge)
-	switch {
-	case r.picking && name == Exact && tooLarge:
-		r.Notes = append(r.Notes, fmt.Sprintf("%s was left out, as the network is too large to solve quickly; naming it lifts that limit", name))
-		return nil
-	case r.picking && solution == nil && tooLarge:
-		r.Notes = append(r.Notes, err.Error())
-		return nil
-	case solution == nil && tooLarge, result.end(ctx, err) != nil:
-		return err
-	case solution != nil && !solution.KeptInitial:
-		result.take(solution)
+	result := &Result{Name: name, Cost: unknown, Saving: unknown}
+	solution, err := r.solver(result, remaining(search, began)).Solve(ctx, m, m.Start(), initial)
+	unsolved := solution == nil || solution.KeptInitial
+	switch tooLarge := errors.Is(err, mdp.ErrTooLarge); {
+	case tooLarge && r.settings.picking() && (unsolved || name == Exact):
+		r.leaveOut(name, fmt.Sprintf("the network is too large for it to solve quickly; naming it in %s lifts that limit", r.settings.flag("Policies")))
+		return nil, nil
+	case tooLarge && solution == nil:
+		return nil, fmt.Errorf("%s: %s", name, r.explain(err))
 	}
+	// A solver that fails late, as when its checkpoint's folder is gone, still has a result.
+	failure := r.end(ctx, result, err)
+	if failure != nil && solution == nil {
+		return nil, failure
+	}
+	result.Ending = cmp.Or(result.Ending, Limited)
+
 	if solution != nil {
-		result.Iterations, result.States = solution.Iterations, solution.States
+		result.take(solution, err == nil, whole)
+		result.Policy = within.widen(m, solution.Policy)
 	}
-	switch {
-	case name == Exact && err == nil:
-		result.take(solution)
-		result.Certified = true
-	case result.KeptBaseline:
-		result.Cost, result.Saving = r.Baseline.Cost, mdp.Estimate{}
-	case name == Exact:
-		if width(result.Cost) < math.Inf(1) {
-			result.Notes = append(result.Notes, fmt.Sprintf("the optimum is certified to lie from %.7g to %.7g", result.Cost.Lower, result.Cost.Upper))
-		}
-		result.Cost = unknown
+	if !whole {
+		result.note("it solved %d of the %d independent groups of stocks; the others keep the best policy found before", len(within.components), len(r.Model.Components()))
 	}
-	if !result.KeptBaseline && (name != Fitted || !known(result.Saving)) {
-		if err := r.compare(ctx, result, remaining(budget, began)); err != nil {
-			return fmt.Errorf("%s: %w", name, err)
+	if unsolved && whole && !result.Certified || solution == nil {
+		r.keepBaseline(result)
+	} else if !measured || !known(result.Saving) {
+		if err := r.compare(ctx, result, remaining(limit, began)); err != nil {
+			return nil, fmt.Errorf("%s: %w", name, err)
 		}
 	}
-	result.sharpen(r.Baseline.Cost)
+	r.hold(result)
 	result.Elapsed = time.Since(began)
 	r.Results = append(r.Results, result)
-	return nil
+	return result, failure
 }
 
-func (r *Result) take(s *mdp.Solution[state, action]) {
-	r.Policy, r.KeptBaseline = s.Policy, false
+// take copies a solver's account of its run. Its figures count only if they are
+// for the whole network.
+func (r *Result) take(s *mdp.Solution[state, action], converged, whole bool) {
+	r.Iterations, r.States, r.Reason, r.Limits = s.Iterations, s.States, s.Reason, s.Limits
+	for note := range strings.Lines(s.Notes) {
+		r.note("%s", strings.TrimSpace(note))
+	}
+	if s.Limits != "" {
+		r.note("its bounds hold within these working limits: %s", s.Limits)
+	}
+	if !whole {
+		return
+	}
 	r.Cost = mdp.Estimate{Mean: s.Gain, Lower: s.Lower, Upper: s.Upper}
 	if s.Saving != nil {
 		r.Saving = *s.Saving
 	}
+	if s.Service != nil {
+		r.serve(s.Service.Targets, s.Service.Reached)
+	}
+	switch {
+	case r.Name != Exact:
+	case converged && (s.Service == nil || s.Service.Optimal):
+		r.Certified = true
+	case s.Service != nil && s.Service.Bound > math.Inf(-1):
+		r.note("the lower bound, under which no policy can meet the targets, is %.7g", s.Service.Bound)
+	case s.Service == nil:
+		if bounded(r.Cost) {
+			r.note("the optimum is certified to lie from %.7g to %.7g", s.Lower, s.Upper)
+		}
+		r.Cost = unknown
+	}
+}
+
+// hold sees to it that a solver's result is no worse than the baseline.
+func (r *runner) hold(result *Result) {
+	switch saving := &result.Saving; {
+	case result.KeptBaseline:
+	case result.Certified && (result.Limits == "" || !(saving.Mean+width(*saving) < 0)):
+		// No policy beats the optimum, so a saving below zero is the simulation's error.
+		if !known(*saving) {
+			*saving = difference(r.Baseline.Cost, result.Cost)
+		}
+		if !r.Baseline.MissesTargets {
+			*saving = mdp.Estimate{Mean: max(saving.Mean, 0), Lower: max(saving.Lower, 0), Upper: max(saving.Upper, 0)}
+		}
+	case known(*saving) && !bounded(*saving) && bounded(r.Baseline.Cost) && !result.beats(r.Baseline):
+		result.Reason = mdp.NotSettled
+		r.keepBaseline(result)
+	case known(*saving) && r.Baseline.beats(result):
+		result.Reason = mdp.WorseCandidate
+		if saving.Upper > 0 && !result.MissesTargets {
+			result.Reason = mdp.TooMuchNoise
+		}
+		r.keepBaseline(result)
+	default:
+		result.sharpen(r.Baseline.Cost)
+	}
+}
+
+var reasons = map[mdp.Reason]string{
+	mdp.TooFewRounds:   "the search ended before it had a policy to offer",
+	mdp.WorseCandidate: "its own best policy did no better",
+	mdp.TooMuchNoise:   "simulation could not tell its own best policy from that",
+	mdp.NotSettled:     "a simulated cost was still changing",
+}
+
+func (r *runner) keepBaseline(result *Result) {
+	b := r.Baseline
+	result.Policy, result.Cost, result.Saving, result.Service, result.MissesTargets = b.Policy, b.Cost, mdp.Estimate{}, b.Service, b.MissesTargets
+	result.KeptBaseline, result.Certified = true, false
+	if reason := reasons[result.Reason]; reason != "" {
+		result.note("it kept the baseline, as %s", reason)
+	}
 }
 
 func (r *runner) solver(result *Result, limit time.Duration) mdp.Solver[state, action] {
-	checkpoint := r.Checkpoint
+	checkpoint, iterations := r.settings.Checkpoint, r.settings.MaxIterations
 	if checkpoint.Path != "" {
 		checkpoint.Path = filepath.Join(checkpoint.Path, result.Name+".checkpoint")
 	}
@@ -85,28 +158,13 @@ func (r *runner) solver(result *Result, limit time.Duration) mdp.Solver[state, a
 	}
 	switch result.Name {
 	case Exact:
-		s := mpi.Solver[state, action]{TimeLimit: limit, MaxIterations: r.MaxIterations, Progress: progress, Checkpoint: checkpoint}
-		if r.picking {
+		s := mpi.Solver[state, action]{TimeLimit: limit, MaxIterations: iterations, Progress: progress, Checkpoint: checkpoint}
+		if r.settings.picking() {
 			s.MaxStates = quickStates
 		}
 		return s
 	case Tabular:
-		return sbmpi.Solver[state, action]{Seed: r.Settings.Seed, TimeLimit: limit, MaxIterations: r.MaxIterations, Progress: progress, Checkpoint: checkpoint}
+		return sbmpi.Solver[state, action]{Seed: r.Seed, TimeLimit: limit, MaxIterations: iterations, Progress: progress, Checkpoint: checkpoint}
 	}
-	return fitted.Solver[state, action]{Seed: r.Settings.Seed, TimeLimit: limit, MaxIterations: r.MaxIterations, Progress: progress, Checkpoint: checkpoint}
-}
-
-// trace records a report of the gain, and keeps reports at least 1% apart.
-func (r *Result) trace(p mdp.Progress) {
-	if math.IsNaN(p.Gain) || math.IsInf(p.Gain, 0) {
-		return
-	}
-	if r.Traces == nil {
-		r.Traces = make([][]mdp.Progress, p.Parts)
-	}
-	trace := r.Traces[p.Part]
-	if n := len(trace); n > 1 && 100*(trace[n-1].Iteration-trace[n-2].Iteration) <= p.Iteration {
-		trace = trace[:n-1]
-	}
-	r.Traces[p.Part] = append(trace, p)
+	return fitted.Solver[state, action]{Seed: r.Seed, TimeLimit: limit, MaxIterations: iterations, Progress: progress, Checkpoint: checkpoint}
 }

@@ -3,14 +3,17 @@ package study
 import (
 	"context"
 	"errors"
+	"fmt"
 	"math"
-	"slices"
+	"path/filepath"
+	"strings"
 	"testing"
 	"time"
 
 	"github.com/longrun/longrun/internal/testbed"
 	"github.com/longrun/longrun/mdp"
 	"github.com/longrun/longrun/mdp/store"
+	"github.com/longrun/longrun/mpi"
 	"github.com/longrun/longrun/pullpolicy"
 	"github.com/longrun/longrun/supplychain"
 )
@@ -27,6 +30,28 @@ func mustRun(ctx context.Context, t *testing.T, m *supplychain.Model, settings S
 		t.Fatal(err)
 	}
 	return s
+}
+
+// shops returns a network of unconnected shops, which lose what they cannot sell at
+// once and get their orders in the next period.
+func shops(tb testing.TB, demands ...supplychain.Distribution) *supplychain.Model {
+	var network supplychain.Network
+	for k, d := range demands {
+		network.Sites = append(network.Sites, supplychain.Site{Name: fmt.Sprint("shop-", k), Stocks: []supplychain.Stock{{
+			Item: "tea", Capacity: supplychain.Unlimited, HoldingCost: 1, Supply: &supplychain.Supply{LeadTime: 1},
+			Demand: &supplychain.Demand{PerPeriod: d, LostSaleCost: 10},
+		}}})
+	}
+	return testbed.Build(tb, network)
+}
+
+func kanban(tb testing.TB, m *supplychain.Model, cards ...int) *pullpolicy.Policy {
+	tb.Helper()
+	p, err := pullpolicy.New(m, pullpolicy.Parameters{Kind: pullpolicy.Kanban, Cards: cards})
+	if err != nil {
+		tb.Fatal(err)
+	}
+	return p
 }
 
 // covers allows twice the interval, so that only a fault can miss it.
@@ -90,26 +115,77 @@ func TestNoTimeStillGivesAPolicy(t *testing.T) {
 	}
 }
 
-func TestSolversSuitTheSize(t *testing.T) {
-	for name, want := range map[string][]string{"two-shops": {Exact, Tabular}, "national": {Fitted}} {
-		m := testbed.Supply(t, name)
-		var cards []int
-		for _, n := range m.Nodes() {
-			cards = append(cards, n.Capacity)
+func TestASolverIsNeverWorseThanTheBaseline(t *testing.T) {
+	around := func(mean, reach float64) mdp.Estimate {
+		return mdp.Estimate{Mean: mean, Lower: mean - reach, Upper: mean + reach}
+	}
+	r := &runner{Study: &Study{Baseline: &Result{Policy: kanban(t, shops(t, supplychain.Constant(1)), 1), Cost: around(100, 1), Service: []mdp.Estimate{around(1, 0)}}}}
+	for name, c := range map[string]struct {
+		Result
+		kept bool
+	}{
+		"dearer":                  {Result{Cost: around(173, 1), Saving: around(-73, 1)}, true},
+		"cheaper by its saving":   {Result{Cost: around(100.6, 1), Saving: around(0.2, 0.1)}, false},
+		"off target":              {Result{Cost: around(90, 1), Saving: around(10, 1), MissesTargets: true}, true},
+		"optimal but unlucky":     {Result{Cost: around(99.9, 0), Saving: around(-0.1, 0.2), Certified: true}, false},
+		"optimal in tight limits": {Result{Cost: around(120, 0), Saving: around(-20, 1), Certified: true, Limits: "tight"}, true},
+		"not settled":             {Result{Cost: unknown, Saving: mdp.Estimate{Mean: 50, Lower: math.Inf(-1), Upper: math.Inf(1)}}, true},
+	} {
+		r.hold(&c.Result)
+		if c.KeptBaseline != c.kept || c.Saving.Mean < 0 || c.Cost.Mean > 100 || c.kept && (c.Certified || c.Policy != r.Baseline.Policy) {
+			t.Errorf("%s: got %+v", name, c.Result)
 		}
-		p, err := pullpolicy.New(m, pullpolicy.Parameters{Kind: pullpolicy.Kanban, Cards: cards})
+	}
+}
+
+func TestServiceTargets(t *testing.T) {
+	// Demand is 0 to 3, so 2 cards fill 5/6 of it at a cost of 3/4, and 1 card fills half.
+	network := shops(t, supplychain.Empirical([]int{0, 1, 2, 3})).Network()
+	demand := network.Sites[0].Stocks[0].Demand
+	demand.LostSaleCost, demand.FillRate = 0, 0.8
+	m := testbed.Build(t, network)
+	s := mustRun(t.Context(), t, m, Settings{Given: kanban(t, m, 1), Policies: []string{Exact}})
+	if !s.Baseline.MissesTargets || !covers(s.Baseline.Service[0], 0.5) || s.Best() == s.Baseline || !strings.Contains(s.String(), "misses a target") {
+		t.Errorf("the given policy passes:\n%v", s)
+	}
+	for _, r := range s.Results[1:] {
+		if r.MissesTargets || r.Certified || r.Service[0].Upper < 0.8 || r.Cost.Lower > 0.76 {
+			t.Errorf("%s has the service %v:\n%v", r.Name, r.Service, s)
+		}
+	}
+}
+
+func TestMessagesNameTheFlags(t *testing.T) {
+	m := testbed.Supply(t, "two-shops")
+	s, err := Run(t.Context(), m, Settings{Policies: []string{"kanban", Tabular}, Time: time.Nanosecond, Flags: map[string]string{"Time": "-time"}})
+	if table := s.String(); err != nil || !strings.Contains(table, "no time to simulate its cost; raise -time") || strings.Contains(table, "TimeLimit") {
+		t.Errorf("got %v and\n%s", err, table)
+	}
+	if _, err := Run(t.Context(), m, Settings{Policies: []string{"kanbam"}}); err == nil || !strings.Contains(err.Error(), "did you mean") {
+		t.Errorf("an unknown policy gave %v", err)
+	}
+}
+
+func TestArtefacts(t *testing.T) {
+	for name, want := range map[string]string{"capacity-binds": "the capacity binds at shop/x (100% of periods)", "order-cost-dodged": "write delivery_cost"} {
+		network, err := supplychain.ReadFile(filepath.Join("testdata", name+".yaml"))
 		if err != nil {
 			t.Fatal(err)
 		}
-		baseline := &Result{Policy: p}
-		r := &runner{Study: &Study{Model: m, Baseline: baseline, Results: []*Result{baseline}}, picking: true}
-		var got []string
-		for solver := range r.solvers(t.Context()) {
-			got, r.Results = append(got, solver), append(r.Results, &Result{Name: solver})
+		m := testbed.Build(t, network)
+		solution, err := mpi.Solver[state, action]{}.Solve(t.Context(), m, m.Start(), nil)
+		if err != nil {
+			t.Fatal(err)
 		}
-		if !slices.Equal(got, want) {
-			t.Errorf("%s gets %q, want %q", name, got, want)
+		r := &runner{Study: &Study{Model: m, Baseline: &Result{Policy: solution.Policy}}, settings: &Settings{}}
+		if err := r.inspect(t.Context()); err != nil || !strings.Contains(strings.Join(r.Warnings, "\n"), want) {
+			t.Errorf("%s: got %q and %v, want %q", name, r.Warnings, err, want)
 		}
+	}
+	m := shops(t, supplychain.Poisson(2, 8))
+	r := &runner{Study: &Study{Model: m, Baseline: &Result{Policy: kanban(t, m, 4)}}, settings: &Settings{}}
+	if err := r.inspect(t.Context()); err != nil || r.Warnings != nil {
+		t.Errorf("a network without artefacts gave %q and %v", r.Warnings, err)
 	}
 }
 

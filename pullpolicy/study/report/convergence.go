@@ -16,7 +16,7 @@ func (p *page) addConvergence(s *study.Study) {
 	for _, r := range s.Results {
 		for k, trace := range r.Traces {
 			switch {
-			case len(trace) == 0:
+			case len(trace) == 0 || r.KeptBaseline:
 			case k >= mostParts:
 				p.MoreCharts++
 			case len(r.Traces) == 1:

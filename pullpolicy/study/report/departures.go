@@ -2,20 +2,21 @@ package report
 
 import (
 	"cmp"
-	"context"
-	"maps"
-	"math"
 	"slices"
 
-	"github.com/longrun/longrun/mdp"
-	"github.com/longrun/longrun/pullpolicy/study"
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/stat"
+
 	"github.com/longrun/longrun/supplychain"
 )
 
 const (
 	mostDecisions = 12
 	mostCurves    = 3
-	mostPeriods   = 20_000
+	mostPoints    = 20 // on a curve
+
+	// Two quantities differ if they are further apart than this share of the mean one.
+	noticeable = 0.1
 )
 
 // departures says how the best policy's decisions differ from what the baseline
@@ -37,104 +38,74 @@ type decision struct {
 	Less, More           float64
 	LessWidth, MoreWidth float64
 
-	byPosition map[int]*quantities
+	positions, best, baseline []float64 // by period
 }
 
-// quantities adds up a decision at one inventory position.
-type quantities struct{ periods, baseline, best float64 }
-
-func depart(ctx context.Context, m *supplychain.Model, baseline, best study.Policy, settings mdp.Simulation) *departures {
-	var all []*decision // two for each stock
-	for _, n := range m.Nodes() {
-		verb := "order"
+// depart reads a trace of the best policy with the baseline as its rival.
+func depart(m *supplychain.Model, t *trace) *departures {
+	d := &departures{Periods: t.periods}
+	if t.periods == 0 {
+		return d
+	}
+	var all []*decision
+	differs := make([]float64, t.periods)
+	for i, n := range m.Nodes() {
+		s, verb := &t.stocks[i], "order"
 		if n.Make != nil {
 			verb = "make"
 		}
-		for _, verb := range []string{verb, "ship to"} {
-			all = append(all, &decision{Site: n.Site, Item: n.Item, Verb: verb, byPosition: map[int]*quantities{}})
+		for _, c := range []*decision{{Verb: verb, best: s.own.order, baseline: s.rival.order}, {Verb: "ship to", best: s.own.ship, baseline: s.rival.ship}} {
+			if c.Site, c.Item, c.positions = n.Site, n.Item, s.position; c.count(differs) {
+				all = append(all, c)
+			}
 		}
 	}
-	d, warmUp := &departures{}, settings.WarmUp
-	for step := range mdp.Trajectory(m, m.Start(), best, settings.Seed) {
-		if d.Periods == min(settings.Periods, mostPeriods) || ctx.Err() != nil {
-			break
-		}
-		if warmUp--; warmUp >= 0 {
-			continue
-		}
-		d.Periods++
-		usual := baseline.Action(step.State)
-		if usual != step.Action {
-			d.Share++
-		}
-		p, was, is := m.Position(step.State), m.Decision(usual), m.Decision(step.Action)
-		for i := range m.Nodes() {
-			position := p.Net(i) + p.Outstanding(i)
-			all[2*i].add(position, was.Order[i], is.Order[i])
-			all[2*i+1].add(position, was.Ship[i], is.Ship[i])
-		}
+	slices.SortStableFunc(all, func(a, b *decision) int { return cmp.Compare(b.Less+b.More, a.Less+a.More) })
+	d.Share, d.Differing, d.Decisions = stat.Mean(differs, nil), len(all), all[:min(len(all), mostDecisions)]
+	most := 0.0
+	for _, c := range d.Decisions {
+		most = max(most, c.Less, c.More)
 	}
-	if d.Periods > 0 {
-		d.summarise(all)
+	for _, c := range d.Decisions {
+		const widest = 80 // per cent, which leaves room for the figure
+		c.LessWidth, c.MoreWidth = widest*c.Less/most, widest*c.More/most
+		if c.Verb != "ship to" && len(d.Curves) < mostCurves {
+			d.Curves = append(d.Curves, c.curve())
+		}
 	}
 	return d
 }
 
-func (c *decision) add(position, baseline, best int) {
-	if best < baseline {
-		c.Less++
-	} else if best > baseline {
-		c.More++
+// count finds the shares of periods with less and more, marks those periods with 1,
+// and reports whether there are any.
+func (c *decision) count(differs []float64) bool {
+	margin, each := noticeable*stat.Mean(c.best, nil), 1/float64(len(differs))
+	for t, best := range c.best {
+		if best < c.baseline[t]-margin {
+			c.Less, differs[t] = c.Less+each, 1
+		} else if best > c.baseline[t]+margin {
+			c.More, differs[t] = c.More+each, 1
+		}
 	}
-	q := c.byPosition[position]
-	if q == nil {
-		q = new(quantities)
-		c.byPosition[position] = q
-	}
-	q.periods, q.baseline, q.best = q.periods+1, q.baseline+float64(baseline), q.best+float64(best)
+	return c.Less+c.More > 0
 }
 
-// summarise turns counts into shares, and keeps the decisions that differ most.
-func (d *departures) summarise(all []*decision) {
-	periods := float64(d.Periods)
-	all = slices.DeleteFunc(all, func(c *decision) bool { return c.Less+c.More == 0 })
-	slices.SortStableFunc(all, func(a, b *decision) int { return cmp.Compare(b.Less+b.More, a.Less+a.More) })
-	d.Share, d.Differing, d.Decisions = d.Share/periods, len(all), all[:min(len(all), mostDecisions)]
-	most := 0.0
-	for _, c := range d.Decisions {
-		c.Less, c.More = c.Less/periods, c.More/periods
-		most = max(most, c.Less, c.More)
-	}
-	for _, c := range d.Decisions {
-		c.LessWidth, c.MoreWidth = 80*c.Less/most, 80*c.More/most
-	}
-	orders := slices.DeleteFunc(slices.Clone(d.Decisions), func(c *decision) bool { return c.Verb == "ship to" })
-	slices.SortStableFunc(orders, func(a, b *decision) int { return cmp.Compare(b.gap(), a.gap()) })
-	for _, c := range orders[:min(len(orders), mostCurves)] {
-		d.Curves = append(d.Curves, c.curve(periods))
-	}
-}
-
-// gap says how far apart the two policies' curves lie, for their height.
-func (c *decision) gap() float64 {
-	var apart, height float64
-	for _, q := range c.byPosition {
-		apart, height = apart+math.Abs(q.best-q.baseline), height+q.best+q.baseline
-	}
-	return apart / height
-}
-
-// curve draws both policies' mean quantity by inventory position, leaving out
-// positions that are too rare for a steady mean.
-func (c *decision) curve(periods float64) *chart {
+// curve draws both policies' mean quantity by inventory position. Each point stands
+// for enough periods to give a steady mean.
+func (c *decision) curve() *chart {
+	positions, periods := slices.Clone(c.positions), make([]int, len(c.positions))
+	floats.Argsort(positions, periods)
 	var x, y extent
 	y.add(0)
 	var baseline, best []point
-	for _, position := range slices.Sorted(maps.Keys(c.byPosition)) {
-		if q, at := c.byPosition[position], float64(position); q.periods*20*float64(len(c.byPosition)) >= periods {
-			baseline, best = append(baseline, point{at, q.baseline / q.periods}), append(best, point{at, q.best / q.periods})
-			x.add(at)
-			y.add(q.baseline/q.periods, q.best/q.periods)
+	var n, at, was, is float64
+	for k, t := range periods {
+		n, at, was, is = n+1, at+positions[k], was+c.baseline[t], is+c.best[t]
+		if n*mostPoints >= float64(len(periods)) && (k+1 == len(periods) || positions[k+1] > positions[k]) {
+			baseline, best = append(baseline, point{at / n, was / n}), append(best, point{at / n, is / n})
+			x.add(at / n)
+			y.add(was/n, is/n)
+			n, at, was, is = 0, 0, 0, 0
 		}
 	}
 	chart := newChart(c.Site+" · "+c.Item, "units on hand and on order, less those owed", "mean units to "+c.Verb, x, y)

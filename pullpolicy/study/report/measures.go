@@ -12,10 +12,10 @@ import (
 // mostRows limits a table of sites; the costliest are shown.
 const mostRows = 40
 
-var kindNames = []string{"Holding", "Transit", "Ordering", "Backorders", "Shortages", "Lost sales"}
+var kindNames = []string{"Holding", "Transit", "Ordering", "Backorders", "Shortages", "Lost sales", "Purchases", "Deliveries", "Production", "Set-ups"}
 
 func byKind(c supplychain.Costs) []float64 {
-	return []float64{c.Holding, c.Transit, c.Ordering, c.Backorder, c.Shortage, c.LostSales}
+	return []float64{c.Holding, c.Transit, c.Ordering, c.Backorder, c.Shortage, c.LostSales, c.Purchase, c.Delivery, c.Production, c.Setup}
 }
 
 // measures sets the baseline's performance beside the best policy's.
@@ -60,6 +60,9 @@ func (t *measures) Change(x float64) (c struct{ Text, Class string }) {
 type place struct {
 	Site, Item string
 	Under      []performance
+
+	// Rules holds what each policy orders up to, for a stock.
+	Rules []rule
 }
 
 type performance struct {
@@ -77,6 +80,9 @@ type segment struct {
 
 // Last returns the performance of the best policy.
 func (p *place) Last() performance { return p.Under[len(p.Under)-1] }
+
+// LastRule returns the best policy's rule.
+func (p *place) LastRule() rule { return p.Rules[len(p.Rules)-1] }
 
 // Change returns the best policy's cost less the baseline's.
 func (p *place) Change() float64 { return p.Last().Costs.Total() - p.Under[0].Costs.Total() }

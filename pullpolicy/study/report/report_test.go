@@ -7,6 +7,7 @@ import (
 	"math"
 	"math/rand/v2"
 	"regexp"
+	"slices"
 	"strings"
 	"testing"
 
@@ -55,15 +56,32 @@ func TestThePageTellsTheStory(t *testing.T) {
 	page := write(t.Context(), t, m,
 		&study.Result{Name: "kanban", Policy: lavish, Cost: exactly(5)},
 		&study.Result{Name: study.Tabular, Policy: lean, Cost: exactly(1), Saving: exactly(4), Traces: [][]mdp.Progress{{{Iteration: 1, Gain: 1, Upper: math.Inf(1)}}}},
+		&study.Result{Name: study.Fitted, Policy: lavish, Cost: exactly(5), KeptBaseline: true, Ending: study.Limited},
 	)
 	text := html.UnescapeString(strings.Join(strings.Fields(regexp.MustCompile(`<[^>]*>`).ReplaceAllString(page, " ")), " "))
 	for _, want := range []string{
-		name + ": supply network report", "costs 1.0000 a period", "80.0% less than the best pull policy, Kanban", "not proved optimal",
+		name + ": supply network report", "You can save 4.00 per period , or 80.0% , against the best simple rule, Kanban", name + " 7 → 3 5.00 → 1.00 100.0% → 100.0%",
+		"The search for “Learned policy” was stopped at its limit before it had a result", "not proved optimal",
 		"Holding 5.000 1.000 -4.000", "Whole network 2.00 100.0% → 100.0%", "Order " + name + " for " + name + " 100.0% 0.0%", "iteration",
 	} {
 		if !strings.Contains(text, want) {
 			t.Errorf("the page lacks %q", want)
 		}
+	}
+	if _, costs, _ := strings.Cut(text, "What each policy costs"); !regexp.MustCompile(`Remark Simulated plan [^“]* Kanban [^“]* The search`).MatchString(costs) {
+		t.Errorf("the policies are not those with a result, by cost: %.600s", costs)
+	}
+}
+
+func TestEchelonLevelsBecomeEachStocksOwn(t *testing.T) {
+	m := testbed.Supply(t, "clark-scarf")
+	p, err := pullpolicy.New(m, pullpolicy.Parameters{Kind: pullpolicy.BaseStock, Levels: []int{22, 18, 13, 7}})
+	if err != nil {
+		t.Fatal(err)
+	}
+	got, exact := rules(&study.Result{Policy: p}, follow(t.Context(), m, p, nil, 1))
+	if want := []rule{{Target: "4"}, {Target: "5"}, {Target: "6"}, {Target: "7"}}; exact || !slices.Equal(got, want) {
+		t.Errorf("got %v, want %v", got, want)
 	}
 }
 
@@ -73,7 +91,7 @@ func TestAStudyWithoutFigures(t *testing.T) {
 	ctx, cancel := context.WithCancel(t.Context())
 	cancel()
 	page := write(ctx, t, m, &study.Result{Name: "kanban", Policy: lavish, Cost: unknown, Ending: study.Interrupted})
-	for _, want := range []string{"was not measured", "interrupted", "Nowhere"} {
+	for _, want := range []string{"was not measured", "interrupted"} {
 		if !strings.Contains(page, want) {
 			t.Errorf("the page lacks %q", want)
 		}
@@ -81,7 +99,8 @@ func TestAStudyWithoutFigures(t *testing.T) {
 }
 
 func TestBoxesNeitherOverlapNorLoseAStock(t *testing.T) {
-	networks := []supplychain.Network{testbed.Network(t, "national")}
+	const legibleWidth = 1000 / 0.7 // the page's, at the least scale of the drawing
+	networks := []supplychain.Network{testbed.Network(t, "national"), testbed.Network(t, "regional"), testbed.Stores(20, 1), testbed.DeepChain(400, 1)}
 	for seed := range uint64(60) {
 		networks = append(networks, testbed.RandomNetwork(rand.New(rand.NewPCG(seed, 0)), 1+int(seed/2), 5))
 	}
@@ -95,11 +114,11 @@ func TestBoxesNeitherOverlapNorLoseAStock(t *testing.T) {
 		m := testbed.Build(t, network)
 		d, stocks := draw(m), 0
 		for i, a := range d.Boxes {
-			if stocks += len(a.stocks); a.Y < 0 || a.Y+a.Height > d.Height+1e-6 || a.X+boxWidth > d.Width {
+			if stocks += len(a.stocks); a.Y < 0 || a.Y+a.Height > d.Height+1e-6 || a.X+boxWidth > d.Width+1e-6 || d.Width > legibleWidth {
 				t.Fatalf("%+v lies outside %v by %v", a, d.Width, d.Height)
 			}
 			for _, b := range d.Boxes[:i] {
-				if a.X == b.X && a.Y < b.Y+b.Height && b.Y < a.Y+a.Height {
+				if math.Abs(a.X-b.X) < boxWidth && a.Y < b.Y+b.Height && b.Y < a.Y+a.Height {
 					t.Fatalf("%+v and %+v overlap", a, b)
 				}
 			}
