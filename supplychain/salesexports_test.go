@@ -113,6 +113,7 @@ var exportedSales = []struct {
 	{"Row Labels,Sum of Qty|gate,8|2025-03-01,3|2025-03-02,5", query{}, "[8 3 5]", `warning: "gate" on line 2 is not a date`},
 	{"blank-item.csv", gateByDate, "[3 5]", `note: "Item" is empty in 1 row`},
 	{"Date,Item,Qty|1,gate,3|2,,4|3,,5|1,post,1", gateByDate, "error", "if it means the same as above"},
+	{"Date,Item,Qty|1,gate,3|2,Gate.,4", gateByDate, "[3 0]", `warning: "gate." on line 3 is nearly "gate"`},
 	{"one-col-blank.csv", query{}, "error", `line 4: "Units": the cell is empty`},
 	{"Units||3||5||", query{}, "[3 5]", ""},
 	{"Units||3|5||Total", query{}, "[3 5]", ""},

@@ -84,6 +84,7 @@ func TestStockAsSystemsExportIt(t *testing.T) {
 		{"Product,Item,Location,Stock|widget,Blue thing,south,1", "0 0 0 0 1", "warning: there is no row for these stocks, which count as empty: factory/part"},
 		{"site,item,level" + rest + "|suoth,widget,1", "error", `line 6: the network has no site "suoth"; did you mean "south"?`},
 		{"site,item,level" + rest + "|,widget,1", "error", "line 6: the site is empty"},
+		{"site,item,level" + rest + "|south,widget,1|dc.,widget,1", clean, `warning: these rows are passed over, though they differ`},
 		{"item,level|part,3|widget,1", "error", "the row could be factory/widget or dc/widget"},
 	} {
 		c.check(t, m, sheets.StockOptions{})

@@ -72,8 +72,16 @@ func (s *stocktake) readStock(l *stockList) error {
 	} else if row, ok := s.names.misspelt(l, foreign, missing); ok {
 		return fmt.Errorf("%w (if it is something else, give the network's stock a row too)", s.names.unknown(l, row))
 	}
+	folded := map[[2]string]bool{}
+	for _, n := range s.model.Nodes() {
+		folded[[2]string{textfile.Fold(n.Site), textfile.Fold(n.Item)}] = true
+	}
 	for _, row := range foreign {
-		s.notes.add(passedOver, "the row "+rowName(l, row))
+		if folded[[2]string{textfile.Fold(l.cell(row, roleSite)), textfile.Fold(l.cell(row, roleItem))}] {
+			s.warnings.add("these rows are passed over, though they differ from a stock's name only in punctuation", rowName(l, row))
+		} else {
+			s.notes.add(passedOver, "the row "+rowName(l, row))
+		}
 	}
 	return nil
 }

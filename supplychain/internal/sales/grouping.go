@@ -18,10 +18,11 @@ type grouping struct {
 	times []*column // those that tell when a row's sales were made
 	label *column   // the one that names a row's period, or nil
 
-	stocks     map[string][]int32 // rows by their values under where, without totals
-	maybeTotal []bool             // by row
-	dates      textfile.Dates     // of the label's texts
-	calendar   *calendar          // nil if each row is a period
+	stocks     map[string][]int32  // rows by their values under where, without totals
+	spellings  map[string][]string // the keys of stocks, by their letters and digits alone
+	maybeTotal []bool              // by row
+	dates      textfile.Dates      // of the label's texts
+	calendar   *calendar           // nil if each row is a period
 	Remarks
 	err error
 }
@@ -92,13 +93,16 @@ func (g *grouping) divide(rows []int32) error {
 			return err
 		}
 	}
-	g.stocks = map[string][]int32{}
+	g.stocks, g.spellings = map[string][]int32{}, map[string][]string{}
 	values := make([]string, len(g.where))
 	for _, row := range rows {
 		for k, c := range g.where {
 			values[k] = keys[k][c.cells[row]]
 		}
 		key := strings.Join(values, keySeparator)
+		if g.stocks[key] == nil {
+			g.spellings[textfile.Fold(key)] = append(g.spellings[textfile.Fold(key)], key)
+		}
 		g.stocks[key] = append(g.stocks[key], row)
 	}
 	return nil
@@ -134,13 +138,19 @@ func (g *grouping) checkBlanks(c *column, rows []int32) error {
 }
 
 // selected returns the rows of the stock that q asks for.
-func (g *grouping) selected(q Query) ([]int32, error) {
+func (g *grouping) selected(q Query, r *Remarks) ([]int32, error) {
 	var values []string
 	for _, heading := range q.whereHeadings() {
 		values = append(values, textfile.Key(g.table.sheet.Text(q.Where[heading])))
 	}
 	key := strings.Join(values, keySeparator)
 	if rows := g.stocks[key]; rows != nil {
+		for _, other := range g.spellings[textfile.Fold(key)] {
+			if other != key {
+				r.warn("%s on %s is nearly %s, and is not counted", textfile.Quote(other), g.table.place(g.stocks[other][0]), textfile.Quote(key))
+				break
+			}
+		}
 		return rows, nil
 	} else if len(g.stocks) == 0 {
 		return nil, errNoRows

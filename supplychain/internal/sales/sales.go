@@ -106,7 +106,7 @@ func (t *Table) History(q Query) (*History, error) {
 	if err != nil {
 		return nil, err
 	}
-	rows, err := g.selected(q)
+	rows, err := g.selected(q, &remarks)
 	if err != nil {
 		return nil, err
 	}

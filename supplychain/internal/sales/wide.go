@@ -81,7 +81,7 @@ func (t *Table) wideHistory(q Query) (*History, error) {
 		return nil, err
 	}
 	g, _ := t.long.grouping(q) // neither can fail: History has asked for both
-	rows, _ := g.selected(q)
+	rows, _ := g.selected(q, &Remarks{})
 	if last := rows[len(rows)-1]; t.long.lines[rows[0]] != t.long.lines[last] && g.yearColumn() == nil {
 		if len(q.Where) == 0 {
 			return nil, t.long.errorf(last, "the table has a column for each period and several rows; pick one stock's row with where")
