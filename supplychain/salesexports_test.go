@@ -49,6 +49,14 @@ var exportedSales = []struct {
 	{"Date,Qty|2025-03-01 09:00,1|2025-03-01 10:00,2|2025-03-01 11:00,3|2025-03-02 09:00,4", byDate, "[1 2 3 4]", "note: a day has several periods"},
 	{"Day,Shift,Qty|2025-03-01,early,1|2025-03-01,late,2|2025-03-02,early,3", query{}, "[1 2 3]", ""},
 	{"Week,Units,Printed|1,3,2025-03-01|2,4,2025-03-01", query{}, "[3 4]", ""},
+	{"Month,Week,Units|2025-03,1,3|2025-03,2,4|2025-04,1,5", query{}, "[3 4 5]", ""},
+	{"Date,Qty|2025-03-01 08:00,1|2025-03-01 12:00,2|2025-03-01 18:00,3|2025-03-02 08:00,4|2025-03-02 12:00,5|2025-03-02 18:00,6", query{}, "[1 2 3 4 5 6]", ""},
+	{",Week,Units|0,1,2|1,2,3", query{}, "[2 3]", ""},
+	{"Total units,7|Week,Units|1,3|2,4", query{}, "[3 4]", ""},
+	{"Shop,Week,Units|a,1,3|a,2,5|Average,all,4", query{}, "[3 5]", ""},
+	{"Week,Launch date,Qty|1,2019-01-02,3|1,2024-01-02,5", byWeek, "[8]", ""},
+	{"Sales|Sku,Jan,Feb,Mar|A1,1,2,3", query{}, "[1 2 3]", ""},
+	{"Date,Qty|1,1.000|2,750", query{}, "error", "could be 1 or 1000"},
 	{"Day,Units|Mon,3|Tue,4|Mon,5", query{}, "[3 4 5]", ""},
 
 	// The calendar.

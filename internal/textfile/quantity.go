@@ -30,33 +30,32 @@ func (s *Sheet) Quantities(cells []string) Quantities {
 		bare[i] = bareQuantity(cell)
 	}
 	q := Quantities{decimal: s.decimalMark(slices.Values(bare))}
-	if q.decimal != 0 {
-		return q
-	}
-	// The mark groups thousands if smaller numbers have none, or if most numbers
-	// would otherwise be fractions. Where all end in 000, it may be either.
 	var mark, example string
-	var small bool
-	fractions := 0
+	var small, large, mixed bool // whole numbers with no mark, and numbers with other marks
+	round, broken := 0, 0        // numbers that end in 000 after the mark, and that do not
 	for _, cell := range bare {
-		if match := eitherWay.FindStringSubmatch(cell); match != nil {
-			if mark != "" && mark != match[1] {
-				return q
-			}
-			if mark, example = match[1], cell; match[2] == "000" {
-				fractions--
-			} else {
-				fractions++
-			}
-		} else if x, err := Number(cell); err == nil && x != 0 {
-			if x >= 1000 {
-				return q // so thousands are not grouped
-			}
-			small = true
+		match := eitherWay.FindStringSubmatch(cell)
+		switch x, err := Number(cell); {
+		case match != nil && match[2] == "000":
+			round++
+		case match != nil:
+			broken++
+		case err == nil && strings.ContainsAny(cell, ".,"):
+			mixed = true
+		case err == nil && x != 0:
+			small, large = small || x < 1000, large || x >= 1000
+		}
+		if match != nil {
+			mixed = mixed || mark != "" && mark != match[1]
+			mark, example = match[1], cell
 		}
 	}
-	if mark != "" && (small || fractions > 0) {
-		q.decimal, q.Thousands = '.'+','-mark[0], example // the other mark
+	switch {
+	case mark == "" || large || mixed:
+	case q.decimal == '.' && mark == "." && small && round > 0:
+		q.decimal = 0 // the format suggests a decimal point, but 1.000 beside 750 does not
+	case q.decimal == 0 && (small || broken > round): // otherwise most would be fractions
+		q.decimal, q.Thousands = map[string]byte{".": ',', ",": '.'}[mark], example
 	}
 	return q
 }

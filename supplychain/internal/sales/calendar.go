@@ -104,9 +104,7 @@ func (g *grouping) yearColumn() *column {
 }
 
 func isYear(heading string) bool {
-	return hasWord(heading, yearWords) && !slices.ContainsFunc(textfile.Words(heading), func(word string) bool {
-		return !isAmong(word, yearWords+" fiscal financial calendar iso order sales invoice")
-	})
+	return hasWord(heading, yearWords) && hasOnlyWords(heading, yearWords+salesWords+" fiscal financial calendar iso")
 }
 
 // orderByYear renumbers the periods by year and label, and returns their first
@@ -146,7 +144,7 @@ func (g *grouping) checkRecurrence(c *calendar, rows, firstRows []int32) error {
 	isDay := hasWord(g.label.heading, "day weekday tag jour")
 	for _, other := range g.times {
 		var dates []textfile.Date
-		if other.isDated() {
+		if other.isDated() && hasOnlyWords(other.heading, dateWords+salesWords) { // not a product's launch
 			dates = textfile.ReadDates(other.texts, "").Values
 		} else if !isDay || !isAmong(textfile.Fold(other.heading), "week month woche monat") {
 			continue

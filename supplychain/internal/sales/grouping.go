@@ -13,10 +13,11 @@ import (
 // A grouping divides a table's rows into stocks and periods. It serves all the
 // queries that differ only in their Column and in the values of their Where.
 type grouping struct {
-	table *Table
-	where []*column
-	times []*column // those that tell when a row's sales were made
-	label *column   // the one that names a row's period, or nil
+	table   *Table
+	where   []*column
+	times   []*column // those that tell when a row's sales were made
+	label   *column   // the one that names a row's period, or nil
+	certain bool      // the query or the label's heading says that it does
 
 	stocks     map[string][]int32  // rows by their values under where, without totals
 	spellings  map[string][]string // the keys of stocks, by their letters and digits alone

@@ -12,9 +12,10 @@ var periodHeadings = []string{"date", "period"}
 
 // Words of the headings of columns that tell the time.
 const (
-	dateWords = "date datum fecha data day tag jour día 日付 日期 timestamp datetime time period periode"
-	yearWords = "year yr fy jahr année año anno jaar ano 年 年度"
-	timeWords = dateWords + " " + yearWords + " week wk weekday woche kw semaine semana month monat mois mes quarter hour shift"
+	dateWords  = "date datum fecha data day tag jour día 日付 日期 timestamp datetime time period periode"
+	yearWords  = "year yr fy jahr année año anno jaar ano 年 年度"
+	salesWords = " order invoice sale sales sold transaction posting created of at on"
+	timeWords  = dateWords + " " + yearWords + " week wk weekday woche kw semaine semana month monat mois mes quarter hour shift"
 )
 
 // isDated reports whether most of a column's texts are dates. A bare number such
@@ -45,8 +46,9 @@ func (g *grouping) findLabel(q Query) (err error) {
 	switch {
 	case q.Period != "":
 		g.label, err = t.column(q.Period)
+		g.certain = q.Period != longPeriod
 	case len(usual) == 1 && (q.Per == "" || usual[0].isDated() || len(dated) == 0):
-		g.label = usual[0]
+		g.label, g.certain = usual[0], true
 	case q.Per != "" && len(dated) == 0:
 		err = t.sheet.Errorf("per needs a column of dates; name it with period%w", t.sheet.HeadingList())
 	case q.Per != "" && len(dated) > 1:
@@ -73,16 +75,14 @@ func (g *grouping) rowsAsPeriods(sales []sale) (p Periods, err error) {
 		return p, nil
 	}
 	t := g.table
-	// Under another heading the label is a guess, so all the columns that tell the time must repeat.
-	certain := textfile.Find([]string{g.label.heading}, periodHeadings...) != nil
-	times := g.times
-	if certain {
+	times := g.times // if the label is a guess, all of them must repeat
+	if g.certain {
 		times = []*column{g.label}
 	}
 	seen, rows := map[string]int32{}, make([]int32, len(sales))
 	var doubt error
 	for i, s := range sales {
-		if rows[i] = s.row; certain && g.label.at(s.row) == "" {
+		if rows[i] = s.row; g.certain && g.label.at(s.row) == "" {
 			return p, t.errorf(s.row, "%s is empty", g.label.quoted())
 		}
 		key := ""
@@ -92,7 +92,7 @@ func (g *grouping) rowsAsPeriods(sales []sale) (p Periods, err error) {
 		first, repeated := seen[key]
 		switch {
 		case !repeated:
-		case certain, g.dates.Values != nil && len(g.label.texts) > 1 && g.label.at(s.row) != "":
+		case g.certain, g.dates.Values != nil && len(g.label.texts) > 1 && g.label.at(s.row) != "":
 			return p, g.repeatError(s.row, first)
 		case doubt == nil && first == rows[i-1]: // weeks 1 to 52 may well come round again
 			doubt = g.repeatError(s.row, first)

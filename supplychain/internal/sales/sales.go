@@ -69,28 +69,32 @@ func (q Query) Check() error {
 
 func (q Query) whereHeadings() []string { return slices.Sorted(maps.Keys(q.Where)) }
 
-// score counts the columns of q that a row of headings has.
-func (q Query) score(headings []string) (score int) {
-	count := func(found bool) {
-		if found {
-			score++
+// match scores a row as the headings for q, and reports whether it has all that
+// q names. Each column counts 2. What may also be a title or a row of data counts 1.
+func (q Query) match(headings []string) (score int, complete bool) {
+	isFilled := func(cell string) bool { return cell != "" }
+	isNumber := func(cell string) bool { _, err := textfile.Number(cell); return err == nil }
+	switch {
+	case q.Column != "":
+	case textfile.Find(headings, unitsHeadings...) != nil, hasUnits(headings) && !slices.ContainsFunc(headings, isNumber):
+		if score = 1; slices.ContainsFunc(headings[slices.IndexFunc(headings, isFilled)+1:], isFilled) {
+			score = 2
+		}
+	case hasUnits(headings), q.Period == "" && periodColumns(headings) != nil:
+		score = 1
+	}
+	complete = q.Column != "" || score > 0
+	for _, heading := range append(q.whereHeadings(), q.Column, q.Period) {
+		if textfile.Find(headings, heading) != nil {
+			score += 2
+		} else if heading != "" {
+			complete = false
 		}
 	}
-	has := func(heading string) bool { return textfile.Find(headings, heading) != nil }
-	if q.Column != "" {
-		count(has(q.Column))
-	} else {
-		count(hasUnits(headings) || q.Period == "" && periodColumns(headings) != nil)
+	if q.Period == "" && textfile.Find(headings, periodHeadings...) != nil {
+		score += 2
 	}
-	if q.Period != "" {
-		count(has(q.Period))
-	} else {
-		count(textfile.Find(headings, periodHeadings...) != nil)
-	}
-	for heading := range q.Where {
-		count(has(heading))
-	}
-	return score
+	return score, complete
 }
 
 // History answers a query that the table serves.
@@ -198,6 +202,11 @@ func pick[T any](values []T, indices []int) []T {
 // hasWord reports whether a heading holds one of the words, which spaces separate.
 func hasWord(heading, words string) bool {
 	return slices.ContainsFunc(textfile.Words(heading), func(word string) bool { return isAmong(word, words) })
+}
+
+// hasOnlyWords reports whether a heading holds no others.
+func hasOnlyWords(heading, words string) bool {
+	return !slices.ContainsFunc(textfile.Words(heading), func(word string) bool { return !isAmong(word, words) })
 }
 
 func isAmong(word, words string) bool { return strings.Contains(" "+words+" ", " "+word+" ") }

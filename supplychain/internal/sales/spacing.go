@@ -32,7 +32,9 @@ func (g *grouping) describe(rows []int32, eachRow bool) (p Periods, err error) {
 	g.remarkOnOrder(&p.Remarks)
 	days := distinctDays(slices.Clone(dates))
 	if len(days) < len(dates) {
-		if isRegular(dates) || eachRow && g.hasShifts(len(dates), len(days)) {
+		if g.dates.Values[g.label.cells[rows[0]]].Unit != textfile.Day { // months, with their weeks in another column
+			return Periods{}, nil
+		} else if isRegular(dates, len(days)) || eachRow && g.hasShifts(len(dates), len(days)) {
 			p.note("a day has several periods; write per: day to add them up")
 			return p, nil
 		}
@@ -64,9 +66,16 @@ func distinctDays(times []time.Time) []time.Time {
 	return slices.CompactFunc(times, time.Time.Equal)
 }
 
-// isRegular reports whether most times follow the one before by the same step,
-// as opening hours do and the moments of sales do not.
-func isRegular(times []time.Time) bool {
+// isRegular reports whether most times follow the one before by the same step, or
+// come back each day, as opening hours do and the moments of sales do not.
+func isRegular(times []time.Time, days int) bool {
+	ofDay := map[time.Duration]bool{}
+	for _, t := range times {
+		ofDay[t.Sub(t.Truncate(24*time.Hour))] = true
+	}
+	if len(ofDay) > 1 && len(times)/days == len(ofDay) && days > 1 {
+		return true
+	}
 	times = slices.SortedFunc(slices.Values(times), time.Time.Compare)
 	steps, most := map[time.Duration]int{}, 0
 	for i := 1; i < len(times); i++ {

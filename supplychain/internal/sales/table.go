@@ -55,7 +55,7 @@ const limitCells = 150_000_000
 
 // Load reads the sheet that q names, under the headings that suit q best.
 func Load(book textfile.Book, q Query) (*Table, error) {
-	sheet, err := book.Sheet(q.Sheet, q.score)
+	sheet, err := book.Sheet(q.Sheet, func(headings []string) int { score, _ := q.match(headings); return score })
 	if err != nil {
 		return nil, err
 	}
@@ -91,11 +91,8 @@ func Load(book textfile.Book, q Query) (*Table, error) {
 
 // Serves reports whether the table has all the columns that q asks for.
 func (t *Table) Serves(q Query) bool {
-	wanted := 1 + len(q.Where)
-	if q.Period != "" || textfile.Find(t.sheet.Headings, periodHeadings...) != nil {
-		wanted++
-	}
-	return q.score(t.sheet.Headings) == wanted
+	_, complete := q.match(t.sheet.Headings)
+	return complete
 }
 
 // Work returns the number of cells visited since it was last called.

@@ -22,9 +22,10 @@ func (g *grouping) findTotals() (total, maybe []bool) {
 		selects := slices.Contains(g.where, c)
 		isName := len(c.texts) > 0 && partly[0] // no total comes before its rows, so it is "Colgate Total"
 		for row, cell := range c.cells {
-			switch unlabelled := g.label != nil && g.label.at(int32(row)) == ""; {
-			case !partly[cell]:
-			case c == g.label, unlabelled && (exact[cell] || !isName), leading[row] && !selects && (g.label == nil && !isName || exact[cell] && (g.label == nil || g.label.heading == longPeriod)):
+			noPeriod := g.label == nil || g.label.at(int32(row)) == ""
+			switch first := leading[row] && !selects; {
+			case !partly[cell], isName && !exact[cell] && c != g.label:
+			case c == g.label, noPeriod && (first || g.label != nil), first && exact[cell] && !g.certain:
 				total[row] = true
 			case exact[cell] && !selects:
 				maybe[row] = true

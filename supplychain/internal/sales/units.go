@@ -16,9 +16,7 @@ var unitsHeadings = []string{"units", "quantity", "qty", "demand", "sales", "sol
 func isQuantity(heading string) bool {
 	const quantity = "qty quantity units menge absatz quantité cantidad quantità aantal 数量"
 	heading, _, _ = strings.Cut(heading, "(")
-	return hasWord(heading, quantity) && !slices.ContainsFunc(textfile.Words(heading), func(word string) bool {
-		return !isAmong(word, quantity+" sold sales sale demand net total sum of item items line lineitem order ordered shipped invoiced")
-	})
+	return hasWord(heading, quantity) && hasOnlyWords(heading, quantity+" sold sales sale demand net total sum of item items line lineitem order ordered shipped invoiced")
 }
 
 func hasUnits(headings []string) bool {
