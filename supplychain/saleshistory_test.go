@@ -137,3 +137,18 @@ func BenchmarkHalfAMillionSales(b *testing.B) {
 		}
 	}
 }
+
+func TestTheCalendarFixesTheFirstPhase(t *testing.T) {
+	for _, c := range []struct {
+		per         string
+		cycle, want int
+	}{{"day", 7, 2}, {"day", 365, 63}, {"week", 52, 9}, {"month", 12, 2}, {"month", 2, 0}, {"day", 5, 0}, {"", 7, 0}} {
+		h := sc.SalesHistory{Units: make([]int, 2*c.cycle), Dates: []time.Time{time.Date(2025, 3, 5, 0, 0, 0, 0, time.UTC)}, Per: c.per}
+		if got := h.FirstPhase(c.cycle); got != c.want {
+			t.Errorf("%ss in a cycle of %d start in phase %d, want %d", c.per, c.cycle, got, c.want)
+		}
+		if c.per != "" && len(h.ByPhase(c.cycle).Sales().Warnings) != 1 {
+			t.Errorf("two %ss for each phase bring no warning", c.per)
+		}
+	}
+}

@@ -126,3 +126,9 @@ func FuzzSheet(f *testing.F) {
 		}
 	})
 }
+
+func TestAWorkbookNeedsItsImport(t *testing.T) {
+	if _, err := OpenBook(strings.NewReader(zipMagic)); err == nil || !strings.Contains(err.Error(), "supplychain/sheets") {
+		t.Errorf("got %v", err)
+	}
+}
