@@ -21,6 +21,16 @@ type Allocation interface {
 	Urgency(m *supplychain.Model) Urgency
 }
 
+// A Diminishing rule promises that a claim's urgency never rises with
+// [Claim.Granted]. Its units are then handed out in blocks, with the same result, in
+// time that grows with the logarithm of the quantity. The built-in rules are as fast.
+type Diminishing interface {
+	Allocation
+
+	// Diminishing only marks the rule, and is never called.
+	Diminishing()
+}
+
 // An Urgency rates a claim's next unit; the highest is served first. It is called
 // from several goroutines at once, and must not keep p.
 type Urgency func(p *supplychain.Position, c Claim) float64
@@ -39,6 +49,9 @@ type Claim struct {
 
 	// Priority is its entry in [Parameters.Priorities], or 0 if there are none.
 	Priority int
+
+	// Link is the place of the claiming link among the stock's, from 0.
+	Link int
 }
 
 // The built-in rules.
@@ -70,11 +83,11 @@ func (b builtIn) Name() string { return string(b) }
 func (b builtIn) Urgency(m *supplychain.Model) Urgency {
 	switch b {
 	case Proportional:
-		return func(_ *supplychain.Position, c Claim) float64 { return float64(c.Asked) / float64(2*c.Granted+1) }
+		return func(_ *supplychain.Position, c Claim) float64 { return quotient(c.Asked, c.Granted) }
 	case FixedPriority:
 		return func(_ *supplychain.Position, c Claim) float64 { return float64(c.Priority) }
 	case LeastCost:
-		return leastCost(newShape(m))
+		return newSavings(newShape(m), 1).urgency
 	}
 	return func(_ *supplychain.Position, c Claim) float64 { return float64(c.Asked - c.Granted) }
 }
@@ -91,47 +104,4 @@ func findAllocation(name string, own []Allocation) (Allocation, error) {
 		names = append(names, rule.Name())
 	}
 	return nil, fmt.Errorf("pullpolicy: unknown allocation rule %q; the rules are %v", name, names)
-}
-
-// A sharing is an allocation rule that has been prepared for a network.
-type sharing struct {
-	*shape
-	rule       Allocation
-	priorities []int   // may be nil
-	urgency    Urgency // nil under LargestClaim, which has a faster way
-}
-
-func newSharing(s *shape, rule Allocation, priorities []int) *sharing {
-	if rule == nil {
-		rule = LargestClaim
-	}
-	if len(priorities) == 0 {
-		if priorities = nil; rule == FixedPriority {
-			priorities = s.defaultPriorities()
-		}
-	}
-	result := &sharing{shape: s, rule: rule, priorities: priorities}
-	if rule != LargestClaim {
-		result.urgency = rule.Urgency(s.model)
-	}
-	return result
-}
-
-// defaultPriorities ranks the claimants of each contest from 1 upwards, by the
-// cost of a unit short.
-func (s *shape) defaultPriorities() []int {
-	flows, priorities := s.flows(), make([]int, len(s.nodes))
-	for _, c := range slices.Concat(s.links, s.lines) {
-		var penalties []float64
-		for _, i := range c.claimants {
-			penalties = append(penalties, flows[i].penalty())
-		}
-		slices.Sort(penalties)
-		penalties = slices.Compact(penalties)
-		for _, i := range c.claimants {
-			rank, _ := slices.BinarySearch(penalties, flows[i].penalty())
-			priorities[i] = rank + 1
-		}
-	}
-	return priorities
 }

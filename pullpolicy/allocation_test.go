@@ -89,33 +89,3 @@ func TestLeastCostMinimisesNextPeriod(t *testing.T) {
 		}
 	}
 }
-
-// unitByUnit is largest claim as a user's rule, which takes none of the short cuts.
-type unitByUnit struct{ builtIn }
-
-func TestLargestClaimInBulk(t *testing.T) {
-	for seed := range uint64(200) {
-		rng := rand.New(rand.NewPCG(seed, 5))
-		network := testbed.RandomNetwork(rng, 10, 300)
-		var holdings []supplychain.Holding
-		for _, site := range network.Sites {
-			for k, stock := range site.Stocks {
-				if stock.Make != nil {
-					site.Stocks[k].Make.Output = supplychain.Constant(200)
-				}
-				holdings = append(holdings, supplychain.Holding{Site: site.Name, Item: stock.Item, Level: rng.IntN(1 + stock.Capacity/2)})
-			}
-		}
-		m := testbed.Build(t, network)
-		s, err := m.State(holdings)
-		if err != nil {
-			t.Fatal(err)
-		}
-		parameters := randomParameters(rng, m, Kinds()[seed%5], LargestClaim)
-		fast := build(t, m, parameters)
-		parameters.Allocation = unitByUnit{LargestClaim}
-		if got, want := fast.Action(s), build(t, m, parameters).Action(s); got != want {
-			t.Errorf("network %d: got %+v, want %+v", seed, m.Decision(got), m.Decision(want))
-		}
-	}
-}

@@ -30,8 +30,9 @@ func copies(tb testing.TB, name string, n int) *supplychain.Model {
 
 // plausible returns a policy with newsvendor parameters.
 func plausible(m *supplychain.Model, kind Kind, rule Allocation) *Policy {
-	c := newLayout(kind, newSharing(newShape(m), rule, nil))
-	return c.policy(c.point(c.newsvendor(c.flows(), 1, 0.5)))
+	s := newShape(m)
+	l := newLayout(kind, s, s.outlooks(), 0)
+	return l.policy(newSharing(s, rule, nil, 0), l.space.Starts[0])
 }
 
 func TestSimulationDoesNotAllocate(t *testing.T) {
@@ -39,6 +40,7 @@ func TestSimulationDoesNotAllocate(t *testing.T) {
 	for _, kind := range Kinds() {
 		for _, rule := range Allocations() {
 			run, ctx := mdp.NewRun(m, m.Start(), plausible(m, kind, rule), 1), t.Context()
+			run.Advance(ctx, 5000) // least-cost builds a table when a source is first short
 			if n := testing.AllocsPerRun(3, func() { run.Advance(ctx, 100) }); n != 0 {
 				t.Errorf("%s under %s allocates %v times in 100 periods", kind, rule, n)
 			}
@@ -84,6 +86,47 @@ func BenchmarkTune(b *testing.B) {
 					b.ReportMetric(cost.Upper-cost.Mean, "±")
 				}
 			})
+		}
+	}
+}
+
+// BenchmarkBest finds the best kind under its best rule, from nothing.
+func BenchmarkBest(b *testing.B) {
+	measure := func(name string, network supplychain.Network, kinds ...Kind) {
+		b.Run(name, func(b *testing.B) {
+			m := testbed.Build(b, network)
+			for b.Loop() {
+				cost := best(b, SBOS{}, m, kinds...)[0].Cost
+				b.ReportMetric(cost.Mean, "cost")
+				b.ReportMetric(100*(cost.Upper/cost.Mean-1), "±%")
+			}
+		})
+	}
+	for _, known := range slices.Concat(testbed.Volumes, []testbed.Known{{Name: "grocer"}, {Name: "regional"}, {Name: "national"}}) {
+		measure(known.Name, testbed.Network(b, known.Name))
+	}
+	measure("stores-500", testbed.Stores(500, 1))
+	measure("chain-2000", testbed.DeepChain(2000, 1), BaseStock)
+}
+
+// BenchmarkDivide divides half of what some stores claim.
+func BenchmarkDivide(b *testing.B) {
+	for _, stores := range []int{50, 500} {
+		for _, factor := range []int{1, 1000} {
+			m := testbed.Build(b, testbed.Scaled(testbed.Stores(stores, 1), factor))
+			s, err := m.State([]supplychain.Holding{{Site: "warehouse", Item: "widget", Level: 1000 * stores * factor}})
+			if err != nil {
+				b.Fatal(err)
+			}
+			for _, rule := range Allocations() {
+				b.Run(fmt.Sprintf("%d/x%d/%s", stores, factor, rule), func(b *testing.B) {
+					decide, p, d := plausible(m, BaseStock, rule).Decider(), m.Position(s), m.Decision(action{})
+					for b.Loop() {
+						decide(p, d)
+					}
+					b.ReportMetric(float64(b.Elapsed().Nanoseconds())/float64(b.N*stores), "ns/store")
+				})
+			}
 		}
 	}
 }

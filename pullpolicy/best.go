@@ -3,30 +3,214 @@ package pullpolicy
 import (
 	"cmp"
 	"context"
+	"errors"
+	"math"
 	"slices"
-	"time"
 
+	"github.com/longrun/longrun/internal/sbos"
+	"github.com/longrun/longrun/mdp"
 	"github.com/longrun/longrun/supplychain"
 )
 
-// Best tunes some kinds, or all if kinds is empty, each under the best of
-// s.Allocations, which here default to all built-in rules. It returns a result
-// for each kind, the best first, and ends as [SBOS.Tune] does.
-func (s SBOS) Best(ctx context.Context, m *supplychain.Model, kinds []Kind, known ...*Policy) (results []*Result, limit error) {
+// preference lists the kinds in the order in which they win a tie: the plainest first.
+var preference = []Kind{BaseStock, MinMax, Kanban, CONWIP, Hybrid, ExtendedKanban}
+
+const (
+	// Before any tuning, each kind keeps its best screenedRules rules, and is dropped
+	// if it costs more than hopeless times the best.
+	screenedRules = 2
+	hopeless      = 2.0
+
+	// Shares of the time that is left: for that screening, and for all kinds but
+	// extended kanban.
+	screenShare = 0.25
+	mainShare   = 0.9
+
+	// The cost of the best kind is estimated with this share of the effort of Tune, and
+	// the others' with less.
+	bestEffort, otherEffort = 0.25, 1.0 / 32
+)
+
+// Best finds the best pull policy for m among some kinds, or all if kinds is empty. It
+// chooses among s.Allocations too, which here default to all built-in rules.
+//
+// It is much faster than tuning each kind: they all compete from the start, and those
+// that fall behind are dropped. It returns a result for each kind, the best first. A kind
+// that was seen to miss a fill rate is left out. Known policies and errors are as for
+// [SBOS.Tune], and s.TimeLimit is for the whole call.
+func (s SBOS) Best(ctx context.Context, m *supplychain.Model, kinds []Kind, known ...*Policy) ([]*Result, error) {
 	if len(kinds) == 0 {
 		kinds = Kinds()
 	}
+	for _, kind := range kinds {
+		if err := checkKind(m, kind); err != nil {
+			return nil, err
+		}
+	}
+	kinds = slices.DeleteFunc(slices.Clone(preference), func(kind Kind) bool { return !slices.Contains(kinds, kind) })
 	if len(s.Allocations) == 0 {
 		s.Allocations = Allocations()
 	}
-	s.TimeLimit = (s.TimeLimit + time.Duration(len(kinds)) - 1) / time.Duration(len(kinds))
+	var results []*Result
+	err := s.run(ctx, m, func(ctx context.Context, t *tuning) error {
+		known, err := t.adopt(known, kinds...)
+		if err != nil {
+			return err
+		}
+		b := &bestOf{tuning: t, kinds: kinds, known: known}
+		if err := t.Share(ctx, sbos.SearchShare, b.search); err != nil {
+			return err
+		}
+		results, err = b.results(ctx)
+		return err
+	})
+	return results, err
+}
+
+// A bestOf is one call of [SBOS.Best].
+type bestOf struct {
+	*tuning
+	kinds   []Kind
+	known   []*Policy
+	entered []*contender
+	best    *Policy
+}
+
+func (b *bestOf) search(ctx context.Context) error {
+	// Extended kanban waits for its special cases, if it has any here.
+	kinds, share := b.kinds, 1.0
+	extend := slices.Contains(kinds, ExtendedKanban) && (slices.Contains(kinds, BaseStock) || slices.Contains(kinds, Kanban))
+	if extend {
+		kinds, share = kinds[:len(kinds)-1], mainShare
+	}
 	for _, kind := range kinds {
-		result, err := s.Tune(ctx, m, kind, known...)
-		if result == nil {
+		for rule := range b.rules {
+			b.entered = append(b.entered, b.enter(kind, rule, startsFor(kind, b.known)))
+		}
+	}
+	err := b.Share(ctx, share, func(ctx context.Context) error {
+		field, err := b.screen(ctx)
+		if err != nil {
+			return err
+		}
+		holders := slices.DeleteFunc(slices.Clone(b.known), func(p *Policy) bool { return !slices.Contains(b.kinds, p.kind) })
+		b.best, err = b.winner(ctx, field, holders, nil)
+		return err
+	})
+	if err != nil || !extend {
+		return err
+	}
+	return b.extend(ctx)
+}
+
+// screen returns the contenders that are worth tuning, as judged by their starts. A
+// service target counts as a price.
+func (b *bestOf) screen(ctx context.Context) ([]*contender, error) {
+	field := slices.Clone(b.entered)
+	err := b.Share(ctx, screenShare, func(ctx context.Context) error {
+		for sameKind := range slices.Chunk(field, len(b.rules)) {
+			for k, p := range sameKind[0].parts {
+				if err := p.search.RankStarts(ctx); err != nil {
+					return err
+				}
+				for _, c := range sameKind[1:] {
+					c.parts[k].search.Follow(p.search)
+				}
+			}
+		}
+		costs, err := b.Costs(ctx, b.simulator(b.whole.model.Priced(b.guessPrices()), policiesOf(field)), len(field), 0)
+		for k, cost := range costs {
+			field[k].cost = cost
+		}
+		return err
+	})
+	least := slices.MinFunc(field, byStanding).cost
+	var kept []*contender
+	for sameKind := range slices.Chunk(field, len(b.rules)) {
+		slices.SortStableFunc(sameKind, byStanding)
+		for k, c := range sameKind[:min(screenedRules, len(sameKind))] {
+			if c.cost <= hopeless*least || c.cost == least || k == 0 && b.thorough(c.kind) {
+				c.rounds, kept = 1, append(kept, c)
+			}
+		}
+	}
+	return kept, err
+}
+
+// extend tunes extended kanban from the better of its special cases, under the same
+// rule, for as long as it keeps up with the best policy.
+func (b *bestOf) extend(ctx context.Context) error {
+	special := b.leader(ExtendedKanban.specialCases()...)
+	if b.best.startsKind(ExtendedKanban) {
+		special = b.leader(b.best.kind)
+	}
+	start := special.policy()
+	if b.best.startsKind(ExtendedKanban) {
+		start = b.best
+	}
+	c := b.enter(ExtendedKanban, slices.Index(b.entered, special)%len(b.rules), append([]*Policy{start}, startsFor(ExtendedKanban, b.known)...))
+	b.entered = append(b.entered, c)
+	if special.rounds < 2 && b.best != start {
+		return nil
+	}
+	best, err := b.winner(ctx, []*contender{c}, []*Policy{b.best}, func(ctx context.Context, c *contender, round int) (bool, error) {
+		if round == 0 { // which a warm start skips
+			return true, nil
+		}
+		costs, err := b.Costs(ctx, b.simulator(b.whole.model, []*Policy{b.best, c.policy()}), 2, round)
+		if err != nil {
+			return false, err
+		}
+		margin := -b.Tolerance
+		if b.thorough(BaseStock) {
+			margin = cuts[round].margin
+		}
+		return costs[1]-costs[0] <= margin*math.Abs(costs[0]), nil
+	})
+	if err == nil {
+		b.best = best
+	} else if errors.As(err, new(*mdp.TargetError)) {
+		return nil
+	}
+	return err
+}
+
+// leader returns the best contender of some kinds.
+func (b *bestOf) leader(kinds ...Kind) *contender {
+	others := slices.DeleteFunc(slices.Clone(b.entered), func(c *contender) bool { return !slices.Contains(kinds, c.kind) })
+	return slices.MinFunc(others, byStanding)
+}
+
+// results estimates the cost of each kind's policy.
+func (b *bestOf) results(ctx context.Context) ([]*Result, error) {
+	var results []*Result
+	err := b.Share(ctx, 1-1/float64(2*len(b.kinds)), func(ctx context.Context) error {
+		result, err := b.result(ctx, b.best, bestEffort)
+		results = append(results, result)
+		return err
+	})
+	if err != nil {
+		return nil, err
+	}
+	results[0].Converged = b.Converged()
+	for _, kind := range b.kinds {
+		c := b.leader(kind)
+		if kind == b.best.kind || c.missed() != nil {
+			continue
+		}
+		// A kind that is behind may not settle. That is no failure of the search.
+		policy := c.policy()
+		if b.best.startsKind(kind) {
+			policy = b.best.as(kind)
+		}
+		result, err := b.result(ctx, policy, otherEffort)
+		if err != nil && !errors.Is(err, mdp.ErrNotConverged) && ctx.Err() == nil {
 			return nil, err
 		}
-		results, known, limit = append(results, result), append(slices.Clip(known), result.Policy), cmp.Or(limit, err)
+		result.Dropped = !c.finished
+		result.Converged = c.finished && results[0].Converged && err == nil
+		results = append(results, result)
 	}
-	slices.SortStableFunc(results, func(a, b *Result) int { return cmp.Compare(a.Cost.Mean, b.Cost.Mean) })
-	return results, limit
+	slices.SortStableFunc(results[1:], func(a, b *Result) int { return cmp.Compare(a.Cost.Mean, b.Cost.Mean) })
+	return results, nil
 }

@@ -1,153 +1,161 @@
 package pullpolicy
 
-import "github.com/longrun/longrun/supplychain"
+import (
+	"slices"
+
+	"github.com/longrun/longrun/supplychain"
+)
 
 // A decider takes a policy's decisions, with scratch space of its own.
 type decider struct {
 	*sharing
-	cards, levels, caps, mins, maxes []int // nil if the kind has none
+	policy *Policy
 
-	// All by stock.
-	echelon, inProcess []int
-	left               []int // what a source has yet to give out
-	promised           []int // ordered, and not yet shipped
-	unmet              []int
+	// The controls' numbers in this phase, by route. They are nil if the kind has none.
+	cards, levels, caps, mins, maxes []int
+	byPhase                          bool
 
-	// Only for rules that rate claims.
-	claims []Claim
-	rating []float64
-	open   []int // the claimants of a contest who may get more
+	// By stock.
+	echelon   []int
+	inProcess []int64
+	left      []int // what a source has yet to give out, in grains while it is divided
+
+	// By route.
+	claimed []int // what is claimed of something scarce, and then what is granted
+	asked   []int // a copy of the claims
+
+	division
 }
 
+// cacheLine is a number of ints that keeps the deciders of different cores apart.
+const cacheLine = 16
+
 func newDecider(p *Policy) *decider {
-	n := len(p.sharing.nodes)
-	// The padding keeps the deciders of different cores off one cache line.
-	d, all := &decider{sharing: p.sharing}, make([]int, 6*n+16)
-	for k, list := range []*[]int{&d.echelon, &d.inProcess, &d.left, &d.promised, &d.unmet, &d.open} {
+	d := &decider{sharing: p.sharing, policy: p}
+	n := len(d.routes)
+	all := make([]int, 4*n+cacheLine)
+	for k, list := range []*[]int{&d.echelon, &d.left, &d.claimed, &d.asked} {
 		*list = all[k*n:][:n]
 	}
-	if d.urgency != nil {
-		d.claims, d.rating = make([]Claim, n, n+4), make([]float64, n, n+16)
-		for i := range d.claims {
-			if d.claims[i].Stock = i; d.priorities != nil {
-				d.claims[i].Priority = d.priorities[i]
-			}
-		}
+	d.echelon = d.echelon[:len(d.nodes)]
+	if p.kind.uses(byCap) {
+		d.inProcess = make([]int64, len(d.nodes), len(d.nodes)+cacheLine)
 	}
-	for c, list := range [controls]*[]int{&d.cards, &d.levels, &d.caps, &d.mins, &d.maxes} {
-		if p.kind.uses(control(c)) {
-			*list = p.values[c]
-		}
+	for _, t := range p.values {
+		d.byPhase = d.byPhase || len(t) > n
 	}
+	d.enter(0)
+	d.division = newDivision(p.sharing)
 	return d
 }
 
 func (d *decider) decide(p *supplychain.Position, decision supplychain.Decision) {
-	order, ship, dueAtOnce := decision.Order, decision.Ship, d.dueAtOnce
+	order, ship := decision.Order, decision.Ship
 	d.ask(p, order)
-	for k := range d.lines {
-		c, short := &d.lines[k], 0
-		for _, part := range c.sources {
-			d.left[part] = p.Level(part)
-			short |= d.left[part] - taken(d.feeds[part], order)
-		}
-		if short < 0 && d.urgency == nil {
-			d.levelLines(c, order)
-		} else if short < 0 {
-			d.divide(p, c, order, false)
-		}
-	}
-	for k := range d.links {
-		c := &d.links[k]
-		if d.caps != nil {
+	d.haveEchelons = d.levels != nil
+	for k := range d.contests {
+		c := &d.contests[k]
+		if d.caps != nil && c.hasLinks {
 			d.passOn(p, c, order)
 		}
-		due := 0
-		for _, i := range c.claimants {
-			units := p.Owed(i) + dueAtOnce[i]*order[i]
-			ship[i], due = units, due+units
+		// Links claim what is due, and lines what they ask to make.
+		claimed := d.claimed
+		for _, r := range c.claimants {
+			if route := &d.routes[r]; route.Supply == nil {
+				claimed[r] = order[r]
+			} else {
+				claimed[r] = p.Owed(r) + route.dueAtOnce*order[r]
+			}
 		}
-		if onHand := p.Level(c.sources[0]); due > onHand {
-			d.ration(p, c, ship, due, onHand, false)
+		for _, i := range c.sources {
+			d.left[i] = max(p.Level(i), 0)
+		}
+		d.ration(p, c, claimed, false)
+		for _, r := range c.claimants {
+			if d.routes[r].Supply == nil {
+				order[r] = claimed[r]
+			} else {
+				ship[r] = claimed[r]
+			}
 		}
 	}
 }
 
-// ration cuts the quantities of a contest's links from their sum to what there is.
-func (d *decider) ration(p *supplychain.Position, c *contest, quantities []int, sum, available int, orders bool) {
-	switch {
-	case len(c.claimants) == 1:
-		quantities[c.claimants[0]] = available
-	case d.urgency == nil:
-		levelLinks(c.claimants, quantities, sum-available)
-	default:
-		d.left[c.sources[0]] = available
-		d.divide(p, c, quantities, orders)
-	}
-}
-
-// ask sets each stock's order to the least that any of its controls allows.
-func (d *decider) ask(p *supplychain.Position, order []int) {
-	if d.levels != nil || d.urgency != nil {
-		p.Echelons(d.echelon)
-	}
-	if d.cards == nil {
-		for i := range order {
-			order[i] = p.Limit(i)
-		}
-	}
-	for i, cards := range d.cards {
-		order[i] = min(p.Limit(i), max(cards-p.Occupied(i), 0))
-	}
-	echelon := d.echelon[:len(d.levels)]
-	for i, level := range d.levels {
-		order[i] = min(order[i], max(level-echelon[i]-p.Outstanding(i), 0))
-	}
-	for i, least := range d.mins {
-		if position := p.Net(i) + p.Outstanding(i); position > least {
-			order[i] = 0
-		} else {
-			order[i] = min(order[i], max(d.maxes[i]-position, 0))
-		}
-	}
-	if d.caps == nil {
-		return
-	}
-	inProcess, promised := d.inProcess, d.promised[:len(d.inProcess)]
-	for i := range inProcess {
-		inProcess[i], promised[i] = max(p.Level(i), 0), p.Outstanding(i)
-	}
-	for _, t := range d.distant {
-		moving := p.Moving(t.user)
-		inProcess[t.source] += moving
-		promised[t.user] -= moving
-	}
-	for _, t := range d.upwards {
-		inProcess[t.source] += t.units * inProcess[t.user]
-	}
-	for _, i := range d.firsts {
-		order[i] = max(min(order[i], d.caps[i]-d.inProcess[i]-p.Outstanding(i)), 0)
-	}
-}
-
-// passOn cuts the orders on some links to what their source has on hand and has
-// not yet promised, so that all of them can be shipped when due.
+// passOn cuts a contest's orders to what its sources have on hand and have not yet
+// promised, so that all of them can be shipped when due.
 func (d *decider) passOn(p *supplychain.Position, c *contest, order []int) {
-	free, wanted := p.Level(c.sources[0]), 0
-	for _, i := range c.claimants {
-		free -= d.promised[i]
-		wanted += order[i]
+	for _, i := range c.sources {
+		free := max(p.Level(i), 0)
+		for _, r := range d.nodes[i].Links {
+			free = max(free-d.promised(p, r), 0)
+		}
+		d.left[i] = free
 	}
-	if free = max(free, 0); wanted > free {
-		d.ration(p, c, order, wanted, free, true)
+	d.ration(p, c, order, true)
+}
+
+// ration cuts the quantities of a contest's claimants to what is left at its
+// sources. They are all orders, or else shipments on links and orders on lines.
+func (d *decider) ration(p *supplychain.Position, c *contest, quantities []int, orders bool) {
+	short := false
+	for _, i := range c.sources {
+		short = short || taken(d.feeds[i], quantities) > int64(d.left[i])
+	}
+	switch {
+	case !short:
+	case len(c.claimants) == 1:
+		r := c.claimants[0]
+		quantities[r] = d.allowed(r, d.mostInGrains(r), orders)
+	case d.grain == 1 && !c.hasLots:
+		d.divide(p, c, quantities, orders)
+	default:
+		d.divideInLots(p, c, quantities, orders)
 	}
 }
 
 // taken returns what the users of a stock take from it to get their quantities.
-func taken(users []supplychain.Use, quantities []int) int {
-	total := 0
+func taken(users []use, quantities []int) (total int64) {
 	for _, user := range users {
-		total += user.Units * quantities[user.Stock]
+		total += int64(user.units) * int64(quantities[user.route])
 	}
 	return total
+}
+
+// allowed returns the largest quantity up to most that route r's lot rules allow.
+// They do not bind shipments.
+func (d *decider) allowed(r, most int, orders bool) int {
+	if route := &d.routes[r]; route.hasLots && most > 0 && (orders || route.Supply == nil) {
+		return route.Round(most, most)
+	}
+	return most
+}
+
+// most returns how many more units route r's sources have enough left for.
+func (d *decider) most(r int) int {
+	most := Unlimited
+	for _, need := range d.routes[r].needs {
+		left := d.left[need.Stock]
+		if need.Units > 1 {
+			left /= need.Units
+		}
+		most = min(most, left)
+	}
+	return most
+}
+
+// mostInGrains is most for sources that count in units. If a unit takes several, the
+// source gives only what makes whole grains.
+func (d *decider) mostInGrains(r int) int {
+	most := d.most(r)
+	if d.grain > 1 && slices.ContainsFunc(d.routes[r].needs, func(need supplychain.Use) bool { return need.Units > 1 }) {
+		most -= most % d.grain
+	}
+	return most
+}
+
+// take takes from route r's sources what some units need.
+func (d *decider) take(r, units int) {
+	for _, need := range d.routes[r].needs {
+		d.left[need.Stock] -= units * need.Units
+	}
 }

@@ -1,66 +1,176 @@
 package pullpolicy
 
 import (
-	"slices"
+	"math"
 
 	"github.com/longrun/longrun/supplychain"
 )
 
-// divide cuts the quantities of a contest's claimants to what is left at its
-// sources. If the quantities are orders, all that is outstanding is assured to a
-// claimant; otherwise only what is already moving.
-func (d *decider) divide(p *supplychain.Position, c *contest, quantities []int, orders bool) {
-	open := d.open[:0]
-	for _, i := range c.claimants {
-		claim := &d.claims[i]
-		claim.Asked, claim.Granted, quantities[i] = quantities[i], 0, 0
-		if claim.Asked == 0 || d.most(i) == 0 {
-			continue
-		}
-		if claim.Cover = d.echelon[i] + p.Moving(i); orders {
-			claim.Cover = d.echelon[i] + p.Outstanding(i)
-		}
-		open, d.rating[i] = append(open, i), d.urgency(p, *claim)
+// Handing out one unit at a time takes them in the order of their ratings, where a
+// unit's rating is the least urgency of its claim so far. divide gets the same result
+// in blocks. Each source offers every open claim a portion, small enough that all
+// could have it. The claim whose portion's last unit rates highest is then sure to
+// get all of it, since no other can pass its own portion first. Portions halve as
+// sources run down, so the work grows with the logarithm of the quantity.
+
+// A division is the scratch space for dividing a contest.
+type division struct {
+	haveEchelons bool
+
+	// By route.
+	claims []claim
+	rating []float64 // of the last unit in the block
+	block  []int
+	seat   []int // the place in open, or -1
+
+	// By stock.
+	weight  []int64 // what one unit for every open claim takes
+	portion []int
+	whole   []int // what is left, in units
+
+	open    []int // the claimants who may get more
+	ranking winnerTree
+}
+
+// A claim is a [Claim] in grains.
+type claim struct {
+	route, asked, cover int
+}
+
+func newDivision(s *sharing) division {
+	if !s.divides() {
+		return division{}
 	}
-	for len(open) > 0 {
-		best := 0
-		for k, i := range open {
-			if d.rating[i] > d.rating[open[best]] {
-				best = k
+	routes, stocks := len(s.routes), len(s.nodes)
+	d := division{claims: make([]claim, routes), rating: make([]float64, routes, routes+cacheLine), weight: make([]int64, stocks)}
+	all := make([]int, 5*routes+cacheLine)
+	for k, list := range []*[]int{&d.block, &d.seat, &d.portion, &d.whole, &d.open} {
+		*list = all[k*routes:][:routes]
+	}
+	d.ranking = make(winnerTree, 0, 4*routes)
+	return d
+}
+
+// claim notes and returns route r's claim. If it is an order, all that is outstanding
+// is assured to the claimant; otherwise only what is already under way.
+func (d *decider) claim(p *supplychain.Position, r, asked int, orders bool) *claim {
+	c, route := &d.claims[r], &d.routes[r]
+	*c = claim{route: r, asked: asked}
+	if !d.readsCover {
+		return c
+	}
+	if !d.haveEchelons {
+		p.Echelons(d.echelon)
+		d.haveEchelons = true
+	}
+	if c.cover = d.echelon[route.Stock] + p.Moving(r); orders {
+		c.cover = d.echelon[route.Stock] + p.Outstanding(route.Stock)
+	}
+	if d.grain > 1 {
+		c.cover = int(math.Floor(float64(c.cover) / float64(d.grain)))
+	}
+	return c
+}
+
+// divide cuts the quantities of a contest's claimants to what is left at its sources.
+func (d *decider) divide(p *supplychain.Position, c *contest, quantities []int, orders bool) {
+	switch {
+	case d.rule == LargestClaim && c.simple:
+		levelClaims(c.claimants, quantities, int64(d.left[c.sources[0]]))
+		return
+	case d.rule == FixedPriority:
+		for _, r := range d.byPriority[c.index] {
+			quantities[r] = min(quantities[r], d.most(r))
+			d.take(r, quantities[r])
+		}
+		return
+	}
+	open := d.open[:0]
+	for _, r := range c.claimants {
+		if d.seat[r] = -1; quantities[r] > 0 && d.most(r) > 0 {
+			d.claim(p, r, quantities[r], orders)
+			open = append(open, r)
+		}
+		quantities[r] = 0
+	}
+	if c.simple && d.estimate != nil {
+		open = d.headStart(p, c, open, quantities)
+	}
+	if len(open) > 0 {
+		d.inBlocks(p, c, open, quantities)
+	}
+}
+
+// inBlocks adds to what the open claims are granted, until none can get more.
+func (d *decider) inBlocks(p *supplychain.Position, c *contest, open, granted []int) {
+	for _, i := range c.sources {
+		d.weight[i], d.portion[i] = 0, 1
+	}
+	for k, r := range open {
+		d.seat[r] = k
+		for _, need := range d.routes[r].needs {
+			d.weight[need.Stock] += int64(need.Units)
+		}
+	}
+	for _, i := range c.sources {
+		d.resize(i)
+	}
+	for _, r := range open {
+		d.offer(p, r, granted[r])
+	}
+	d.ranking.build(open, d.rating)
+	for remaining := len(open); remaining > 0 && (len(c.sources) > 1 || d.left[c.sources[0]] > 0); {
+		r := d.ranking.winner()
+		units, unmet := d.block[r], d.claims[r].asked-granted[r]
+		if remaining == 1 {
+			units = unmet
+		}
+		units = min(units, d.most(r))
+		d.take(r, units)
+		granted[r] += units
+		seat, needs := d.seat[r], d.routes[r].needs
+		if units == 0 || units == unmet {
+			for _, need := range needs {
+				d.weight[need.Stock] -= int64(need.Units)
+			}
+			d.seat[r], remaining = -1, remaining-1
+			d.ranking.set(seat, -1, d.rating)
+		}
+		for _, need := range needs {
+			if d.resize(need.Stock) {
+				for _, user := range d.feeds[need.Stock] {
+					d.renew(p, user.route, granted)
+				}
 			}
 		}
-		i := open[best]
-		claim := &d.claims[i]
-		units := min(claim.Asked-claim.Granted, d.most(i))
-		if len(open) > 1 {
-			units = min(units, 1)
-		}
-		d.take(i, units)
-		claim.Granted += units
-		if quantities[i] = claim.Granted; units == 0 || claim.Granted == claim.Asked {
-			open = slices.Delete(open, best, best+1)
-		} else {
-			d.rating[i] = d.urgency(p, *claim)
-		}
+		d.renew(p, r, granted)
 	}
 }
 
-// most returns how many more units claimant i's sources have enough left for.
-func (d *decider) most(i int) int {
-	most := Unlimited
-	for _, need := range d.needs[i] {
-		left := d.left[need.Stock]
-		if need.Units > 1 {
-			left /= need.Units
-		}
-		most = min(most, left)
+// resize sets a source's portion to half of what all could have, if it has become
+// too large or far too small. It reports whether the portion changed.
+func (d *decider) resize(i int) bool {
+	left, weight, portion := int64(d.left[i]), d.weight[i], int64(d.portion[i])
+	if !d.diminishing || weight == 0 || left < 4*portion*weight && (portion == 1 || left >= portion*weight) {
+		return false
 	}
-	return most
+	d.portion[i] = int(max(left/weight/2, 1))
+	return true
 }
 
-// take takes from claimant i's sources what some units need.
-func (d *decider) take(i, units int) {
-	for _, need := range d.needs[i] {
-		d.left[need.Stock] -= units * need.Units
+// offer sets and rates route r's next block.
+func (d *decider) offer(p *supplychain.Position, r, granted int) {
+	block := d.claims[r].asked - granted
+	for _, need := range d.routes[r].needs {
+		block = min(block, d.portion[need.Stock])
+	}
+	d.block[r], d.rating[r] = block, d.rate(p, &d.claims[r], granted+block-1)
+}
+
+// renew makes a new offer to route r, if its claim is open.
+func (d *decider) renew(p *supplychain.Position, r int, granted []int) {
+	if seat := d.seat[r]; seat >= 0 {
+		d.offer(p, r, granted[r])
+		d.ranking.set(seat, r, d.rating)
 	}
 }

@@ -4,13 +4,9 @@ import (
 	"context"
 	"encoding/json"
 	"fmt"
-	"iter"
 	"log"
-	"math/rand/v2"
-	"slices"
 
 	"github.com/longrun/longrun/examples/networks"
-	"github.com/longrun/longrun/mdp"
 	"github.com/longrun/longrun/mpi"
 	"github.com/longrun/longrun/pullpolicy"
 	"github.com/longrun/longrun/supplychain"
@@ -106,6 +102,9 @@ func (emptiestFirst) Urgency(*supplychain.Model) pullpolicy.Urgency {
 	return func(_ *supplychain.Position, c pullpolicy.Claim) float64 { return -float64(c.Cover + c.Granted) }
 }
 
+// Each unit makes a claim less urgent, so large quantities can be divided in blocks.
+func (emptiestFirst) Diminishing() {}
+
 func ExampleAllocation() {
 	model := sample("two-shops")
 	policy, err := pullpolicy.New(model, pullpolicy.Parameters{
@@ -132,38 +131,17 @@ func ExampleAllocation() {
 	// south orders 1 and gets 1
 }
 
-// A bin is emptied at a cost of 24, and each item in it costs 1 a period. An item
-// arrives in every other period, on average. The action says whether to empty it.
-type bin struct{}
-
-func (bin) Actions(int) iter.Seq[bool] { return slices.Values([]bool{false, true}) }
-
-func (bin) Cost(items int, empty bool) float64 {
-	if empty {
-		return 24
-	}
-	return float64(items)
-}
-
-func (bin) Sample(items int, empty bool, rng *rand.Rand) int {
-	if empty {
-		items = 0
-	}
-	return items + rng.IntN(2)
-}
-
-// Emptying at n items costs (n - 1)/2 + 12/n a period, which is least at 5.
-func ExampleSearch() {
-	family := pullpolicy.Family[int, bool]{
-		Lower: []int{1}, Upper: []int{100},
-		Policy: func(values []int) mdp.Policy[int, bool] {
-			return mdp.PolicyFunc[int, bool](func(items int) bool { return items >= values[0] })
-		},
-	}
-	found, err := pullpolicy.Search(context.Background(), bin{}, 0, family, pullpolicy.SBOS{})
+// A cost for each order makes the planner's min-max rule the best kind.
+func ExampleSBOS_Best() {
+	results, err := pullpolicy.SBOS{}.Best(context.Background(), sample("lumpy"), nil)
 	if err != nil {
 		log.Fatal(err)
 	}
-	fmt.Printf("empty at %d items, for %.1f a period\n", found.Values[0], found.Cost.Mean)
-	// Output: empty at 5 items, for 4.4 a period
+	fmt.Println(results[0].Policy.Plan())
+	fmt.Printf("cost %.0f\n", results[0].Cost.Mean)
+	// Output:
+	// min-max with largest-claim allocation
+	// site  item    min  max
+	// shop  widget  6    27
+	// cost 25
 }

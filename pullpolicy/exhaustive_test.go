@@ -37,10 +37,11 @@ func TestTuningMatchesExhaustiveSearch(t *testing.T) {
 
 // exhaust evaluates every policy of a kind exactly, and returns the best with its cost.
 func exhaust(t *testing.T, m *supplychain.Model, kind Kind) (best *Policy, least float64) {
-	c := newLayout(kind, newSharing(newShape(m), nil, nil))
-	box, least := c.space(nil, 0), math.Inf(1)
+	s := newShape(m)
+	l, sharing := newLayout(kind, s, s.outlooks(), 0), newSharing(s, nil, nil, m.Grain())
+	box, least := l.space, math.Inf(1)
 	for point, at := slices.Clone(box.Lower), 0; at < len(point); {
-		p := c.policy(point)
+		p := l.policy(sharing, point)
 		if cost := exactly(t, m, p); cost < least {
 			best, least = p, cost
 		}

@@ -1,144 +1,141 @@
 package pullpolicy
 
 import (
-	"maps"
 	"math"
-	"slices"
 
 	"github.com/longrun/longrun/internal/sbos"
-	"github.com/longrun/longrun/mdp"
+	"github.com/longrun/longrun/supplychain"
 )
 
-// A layout lays a kind's parameters on one network out as a space to search.
+// A layout lists a kind's parameters on a connected network, and holds the space in
+// which they are searched. That space counts in grains.
 type layout struct {
-	*sharing
-	kind       Kind
+	*shape
+	kind     Kind
+	outlooks []outlook
+	grain    float64
+
 	parameters []parameter
-	places     map[parameter]int
+
+	// places[c][i] lists the indices of stock i's parameters for control c.
+	places [controls][][]int
+
+	// space has no simulator, as that depends on the allocation rule.
+	space sbos.Space
 }
 
 type parameter struct {
-	control control
-	stock   int
+	control      control
+	route, phase int
 }
 
-func newLayout(kind Kind, s *sharing) *layout {
-	c := &layout{sharing: s, kind: kind, places: map[parameter]int{}}
-	for control := range controls {
-		if kind.uses(control) {
-			for _, i := range s.under(control) {
-				c.places[parameter{control, i}] = len(c.parameters)
-				c.parameters = append(c.parameters, parameter{control, i})
+const (
+	// Without capacities, a search keeps within boxSize times its most generous start,
+	// and scatters starts within scatterSize times.
+	boxSize     = 256
+	scatterSize = 3
+
+	randomStarts = 24
+)
+
+func newLayout(kind Kind, s *shape, outlooks []outlook, seed uint64) *layout {
+	l := &layout{shape: s, kind: kind, outlooks: outlooks, grain: float64(s.model.Grain())}
+	for c := range controls {
+		l.places[c] = make([][]int, len(s.nodes))
+		if !kind.uses(c) {
+			continue
+		}
+		for _, r := range s.under(c) {
+			for _, phase := range s.routes[r].orderPhases(s.phases) {
+				i := s.routes[r].Stock
+				l.places[c][i] = append(l.places[c][i], len(l.parameters))
+				l.parameters = append(l.parameters, parameter{c, r, phase})
 			}
 		}
 	}
-	return c
+	space := &l.space
+	space.Memory, space.Cycle, space.Width = s.memory(outlooks), s.phases, len(s.nodes)
+	for _, m := range startMargins {
+		space.Starts = append(space.Starts, l.point(s.newsvendor(outlooks, m)))
+	}
+	generous := space.Starts[len(space.Starts)-1]
+	lower, upper := l.box(generous, scatterSize)
+	space.Lower, space.Upper = l.box(generous, boxSize)
+	for _, start := range space.Starts {
+		space.Clamp(start)
+	}
+	coarse := 0
+	for i := range s.nodes {
+		if l.coarse(i) {
+			coarse++
+		}
+	}
+	// One stock is cheap to tune, whatever its spread.
+	space.Thorough = len(l.parameters) <= sbos.Few && (coarse == len(s.nodes) || len(s.nodes) == 1)
+	space.Smooth = !space.Thorough && (2*coarse < len(s.nodes) || len(s.nodes) > maxRaced)
+	if space.Thorough {
+		space.Scatter(lower, upper, seed, randomStarts)
+	}
+	l.setDirections()
+	return l
 }
 
-// point returns the parameters' values from lists by control and stock.
-func (c *layout) point(values [controls][]int) []int {
-	point := make([]int, len(c.parameters))
-	for at, p := range c.parameters {
-		point[at] = values[p.control][p.stock]
+// box returns the bounds that matter, within some multiple of a point. A capacity that
+// lies beyond plays no part in a search.
+func (l *layout) box(point []int, multiple float64) (lower, upper []int) {
+	least, most := l.bounds()
+	lower, upper = l.point(least), l.point(most)
+	for at, p := range l.parameters {
+		i := l.routes[p.route].Stock
+		size := max(float64(point[at]), 0) + 2*l.spread(i) + max(l.outlooks[i].lot, float64(l.routes[p.route].lot))/l.grain
+		far := int(min(multiple*size, supplychain.MaxQuantity/l.grain))
+		lower[at], upper[at] = max(lower[at], -far), min(upper[at], far)
+	}
+	return lower, upper
+}
+
+// point returns the parameters' values in some tables.
+func (l *layout) point(values tables) []int {
+	point := make([]int, len(l.parameters))
+	for at, p := range l.parameters {
+		point[at] = int(math.Round(float64(l.row(values[p.control], p.phase)[p.route]) / l.grain))
 	}
 	return point
 }
 
-func (c *layout) policy(point []int) *Policy {
-	values := c.unlimited()
-	for at, p := range c.parameters {
-		values[p.control][p.stock] = point[at]
-	}
-	return newPolicy(c.kind, c.sharing, values)
-}
-
-// space returns the space to search, given some tuned policies to start from.
-func (c *layout) space(known []*Policy, seed uint64) *sbos.Space {
-	flows := c.flows()
-	lower, upper := c.bounds(flows)
-	s := &sbos.Space{Lower: c.point(lower), Upper: c.point(upper), Memory: c.memory(), Run: func(point []int, seed uint64) *mdp.Run {
-		return mdp.NewRun(c.model, c.model.Start(), c.policy(point), seed)
-	}}
-	for _, p := range known {
-		s.Starts = append(s.Starts, s.Clamp(c.point(p.values)))
-		// CONWIP is so far from the best hybrid that it is no warm start.
-		s.Warm = s.Warm || p.kind != CONWIP || c.kind == CONWIP
-	}
-	for _, safety := range [][2]float64{{1, 0.5}, {1, 1.5}, {0.5, 0}, {2, 1}, {1, 3}} {
-		s.Starts = append(s.Starts, s.Clamp(c.point(c.newsvendor(flows, safety[0], safety[1]))))
-	}
-	if len(c.parameters) <= sbos.Few && !s.Warm {
-		s.Scatter(seed, 24)
-	}
-	scales := make([]int, len(c.parameters))
-	for at, p := range c.parameters {
-		demand := flows[p.stock].perPeriod
-		scales[at] = int(math.Sqrt(demand.variance) + demand.mean/8)
-		if len(c.parameters) <= sbos.Few {
-			scales[at] *= 2
+// policy returns the policy at a point.
+func (l *layout) policy(s *sharing, point []int) *Policy {
+	values := l.unlimited(1)
+	for c, t := range l.unlimited(l.phases) {
+		if l.kind.uses(control(c)) {
+			values[c] = t
 		}
 	}
-	s.SetMoves(c.groups(), scales)
-	return s
-}
-
-// maxGroup bounds the stocks in a group, so that the moves of a deep network
-// take time and memory in proportion to its size.
-const maxGroup = 32
-
-// groups returns the directions in which several parameters move together. For
-// each stock they bring it one more unit: from the tier above, from each tier
-// further up if parameters are few, and from outside.
-func (c *layout) groups() []sbos.Move {
-	var groups []sbos.Move
-	for i := range c.nodes {
-		own := map[int]int{i: 1}
-		below := maps.Clone(own) // the stocks that the unit passes or reaches, with their units
-		for tier, depth := own, 0; len(below) <= maxGroup; depth++ {
-			tier = c.above(tier)
-			if outside := len(tier) == 0; outside || depth == 0 || len(c.parameters) <= sbos.Few {
-				var caps sbos.Move
-				if outside {
-					caps = c.shifts(byCap, below, 1)
-				}
-				cards, levels := c.shifts(byCards, own, 1), c.shifts(byLevel, below, 1)
-				groups = append(groups, slices.Concat(levels, caps), slices.Concat(cards, levels, caps))
-				if !outside && (!c.kind.uses(byLevel) || len(c.parameters) <= sbos.Few) {
-					groups = append(groups, slices.Concat(cards, levels, c.shifts(byCards, tier, -1)))
-				}
-				if outside {
-					if len(c.parameters) <= sbos.Few || len(c.feeds[i]) > 0 {
-						groups = append(groups, slices.Concat(c.shifts(byCards, below, 1), levels, caps))
-					}
-					break
-				}
-			}
-			for j, units := range tier {
-				below[j] = min(below[j]+units, Unlimited)
-			}
-		}
+	for at, p := range l.parameters {
+		l.row(values[p.control], p.phase)[p.route] = point[at] * int(l.grain)
 	}
-	return groups
+	return newPolicy(l.kind, s, values)
 }
 
-// above returns the units that some stocks' units need from their sources.
-func (s *shape) above(tier map[int]int) map[int]int {
-	sources := map[int]int{}
-	for i, units := range tier {
-		for _, need := range s.needs[i] {
-			sources[need.Stock] = min(sources[need.Stock]+units*need.Units, Unlimited)
-		}
+// spread returns the change in stock i's parameters, in grains, that makes a large
+// difference. Where demand hardly varies, a share of its mean or of a lot does.
+func (l *layout) spread(i int) float64 {
+	o := &l.outlooks[i]
+	sd := o.typical.local.sd
+	if l.kind.uses(byLevel) || l.kind.uses(byCap) {
+		sd = o.typical.echelon.sd
 	}
-	return sources
+	return max((max(sd, o.demand/8)+l.lot(i)/4)/l.grain, 1)
 }
 
-// shifts returns the move of a control by some stocks' units, where they have it.
-func (c *layout) shifts(control control, units map[int]int, sign int) sbos.Move {
-	var m sbos.Move
-	for i, by := range units {
-		if at, ok := c.places[parameter{control, i}]; ok {
-			m = append(m, sbos.Shift{At: at, By: sign * by})
-		}
+// lot returns the size of stock i's orders, if lots or costs make them larger than a grain.
+func (l *layout) lot(i int) float64 {
+	lot := max(float64(l.routes[l.flows()[i].main].lot)-l.grain, 0)
+	if l.kind == MinMax {
+		lot = max(lot, l.outlooks[i].lot)
 	}
-	return m
+	return lot
 }
+
+// coarse reports whether a single grain matters to stock i.
+func (l *layout) coarse(i int) bool { return l.spread(i) <= sbos.Coarse }

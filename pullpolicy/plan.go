@@ -1,13 +1,11 @@
 package pullpolicy
 
 import (
-	"errors"
 	"fmt"
 	"slices"
+	"strconv"
 	"strings"
 	"text/tabwriter"
-
-	"github.com/longrun/longrun/supplychain"
 )
 
 // A Plan is a policy's parameters by site and item: plain data, to put into
@@ -21,6 +19,7 @@ type Plan struct {
 	// Stocks may come in any order, and leave out stocks that have no number.
 	Stocks []Setting `json:"stocks"`
 
+	// Grain is [Parameters.Grain].
 	Grain int `json:"grain,omitempty"`
 }
 
@@ -30,8 +29,13 @@ type Setting struct {
 	Site string `json:"site"`
 	Item string `json:"item"`
 
-	Link  string `json:"link,omitempty"`
-	Phase *int   `json:"phase,omitempty"`
+	// Link says which of the stock's links is meant: its name or, if it has none, its
+	// place in the list from "1". Empty means the first.
+	Link string `json:"link,omitempty"`
+
+	// Phase, if set, confines the numbers to one phase of the cycle. They then take
+	// the place of those in a setting without a phase.
+	Phase *int `json:"phase,omitempty"`
 
 	Cards    *int `json:"cards,omitempty"`
 	Level    *int `json:"level,omitempty"`
@@ -45,84 +49,87 @@ func (s *Setting) number(c control) **int {
 	return [controls]**int{&s.Cards, &s.Level, &s.Cap, &s.Min, &s.Max}[c]
 }
 
-// Plan returns the policy's parameters for every stock, in the network's order.
+func (s Setting) errorf(format string, args ...any) error {
+	place := fmt.Sprintf("site %q, item %q", s.Site, s.Item)
+	if s.Link != "" {
+		place += fmt.Sprintf(", link %q", s.Link)
+	}
+	if s.Phase != nil {
+		place += fmt.Sprintf(", phase %d", *s.Phase)
+	}
+	return fmt.Errorf("pullpolicy: %s: %s", place, fmt.Sprintf(format, args...))
+}
+
+// setting returns a setting for route r, without numbers.
+func (s *shape) setting(r int) Setting {
+	route := &s.routes[r]
+	node := &s.nodes[route.Stock]
+	return Setting{Site: node.Site, Item: node.Item, Link: route.Name}
+}
+
+// Plan returns the policy's parameters for every stock, in the network's order. A
+// stock has a setting for each of its links and, if its numbers differ by phase, for
+// each phase in which the link may order.
 func (p *Policy) Plan() Plan {
 	s := p.sharing
-	plan := Plan{Kind: p.kind, Allocation: s.rule.Name(), Stocks: make([]Setting, len(s.nodes))}
+	plan := Plan{Kind: p.kind, Allocation: s.rule.Name(), Grain: s.statedGrain()}
 	for i, node := range s.nodes {
-		plan.Stocks[i] = Setting{Site: node.Site, Item: node.Item}
-		if s.priorities != nil {
-			plan.Stocks[i].Priority = new(s.priorities[i])
+		first := len(plan.Stocks)
+		for _, r := range node.Routes {
+			plan.Stocks = append(plan.Stocks, p.settings(r)...)
 		}
-	}
-	for c := range controls {
-		if p.kind.uses(c) {
-			for _, i := range s.under(c) {
-				*plan.Stocks[i].number(c) = new(p.values[c][i])
-			}
+		if s.priorities != nil {
+			plan.Stocks[first].Priority = new(s.priorities[i])
 		}
 	}
 	return plan
 }
 
-// Policy returns the plan's policy on m. If the plan names an allocation rule
-// that is not built in, the rule must be among own. The error lists every problem.
-func (p Plan) Policy(m *supplychain.Model, own ...Allocation) (*Policy, error) {
-	if err := checkKind(m, p.Kind); err != nil {
-		return nil, err
-	}
-	parameters := Parameters{Kind: p.Kind}
-	var problems []error
-	if p.Allocation != "" {
-		var err error
-		parameters.Allocation, err = findAllocation(p.Allocation, own)
-		problems = append(problems, err)
-	}
-	s := newShape(m)
-	settings, seen := make([]Setting, len(s.nodes)), make([]bool, len(s.nodes))
-	for _, setting := range p.Stocks {
-		switch i, ok := m.Find(setting.Site, setting.Item); {
-		case !ok:
-			problems = append(problems, stockError(setting.Site, setting.Item, "the network has no such stock"))
-		case seen[i]:
-			problems = append(problems, stockError(setting.Site, setting.Item, "it is given twice"))
-		default:
-			settings[i], seen[i] = setting, true
-		}
-	}
-	for i, node := range s.nodes {
+// settings returns the settings for route r.
+func (p *Policy) settings(r int) []Setting {
+	s := p.sharing
+	phases, differ := s.routes[r].orderPhases(s.model.Cycle()), false
+	settings := make([]Setting, len(phases))
+	for k, phase := range phases {
+		settings[k] = s.setting(r)
+		settings[k].Phase = new(phase)
 		for c := range controls {
-			_, applies := slices.BinarySearch(s.under(c), i)
-			switch wanted, number := applies && p.Kind.uses(c), *settings[i].number(c); {
-			case wanted && number == nil:
-				problems = append(problems, stockError(node.Site, node.Item, "%s needs its %v", p.Kind, c))
-			case wanted:
-				*parameters.list(c) = append(*parameters.list(c), *number)
-			case number != nil:
-				problems = append(problems, stockError(node.Site, node.Item, "%s has no %v here", p.Kind, c))
+			if _, applies := slices.BinarySearch(s.under(c), r); applies && p.kind.uses(c) {
+				value := s.row(p.values[c], phase)[r]
+				*settings[k].number(c) = new(value)
+				differ = differ || value != **settings[0].number(c)
 			}
 		}
-		if priority := settings[i].Priority; priority != nil {
-			if parameters.Priorities == nil {
-				parameters.Priorities = make([]int, len(s.nodes))
-			}
-			parameters.Priorities[i] = *priority
-		}
 	}
-	if err := errors.Join(problems...); err != nil {
-		return nil, err
+	if !differ {
+		settings[0].Phase = nil
+		return settings[:1]
 	}
-	return New(m, parameters)
+	return settings
 }
 
-// String returns the plan as a table, with a row for each stock that has a number.
+// String returns the plan as a table, with a row for each setting that has a number.
 func (p Plan) String() string {
-	header := []string{"site", "item"}
-	numbers := func(s Setting) []*int { return []*int{s.Cards, s.Level, s.Cap, s.Min, s.Max, s.Priority} }
-	var columns []int
-	for k, name := range []string{"cards", "level", "cap", "min", "max", "priority"} {
-		if slices.ContainsFunc(p.Stocks, func(s Setting) bool { return numbers(s)[k] != nil }) {
-			columns, header = append(columns, k), append(header, name)
+	header := []string{"site", "item", "link", "phase", "cards", "level", "cap", "min", "max", "priority"}
+	const none, firstNumber = "-", 4
+	rows := [][]string{header}
+	used := make([]bool, len(header))
+	for _, s := range p.Stocks {
+		row, hasNumber := []string{s.Site, s.Item, s.Link}, false
+		if used[2] = used[2] || s.Link != ""; s.Link == "" {
+			row[2] = none
+		}
+		for _, number := range []*int{s.Phase, s.Cards, s.Level, s.Cap, s.Min, s.Max, s.Priority} {
+			cell := none
+			if number != nil {
+				if used[len(row)], hasNumber = true, hasNumber || len(row) >= firstNumber; *number != Unlimited {
+					cell = strconv.Itoa(*number)
+				}
+			}
+			row = append(row, cell)
+		}
+		if hasNumber {
+			rows = append(rows, row)
 		}
 	}
 	var text strings.Builder
@@ -130,18 +137,15 @@ func (p Plan) String() string {
 	if p.Allocation != "" {
 		fmt.Fprintf(&text, " with %s allocation", p.Allocation)
 	}
+	if p.Grain > 1 {
+		fmt.Fprintf(&text, ", %d units at a time", p.Grain)
+	}
 	table := tabwriter.NewWriter(&text, 0, 0, 2, ' ', 0)
-	fmt.Fprint(table, "\n", strings.Join(header, "\t"))
-	for _, s := range p.Stocks {
-		if !slices.ContainsFunc(numbers(s), func(number *int) bool { return number != nil }) {
-			continue
-		}
-		fmt.Fprintf(table, "\n%s\t%s", s.Site, s.Item)
-		for _, k := range columns {
-			if number := numbers(s)[k]; number == nil || *number == Unlimited {
-				fmt.Fprint(table, "\t-")
-			} else {
-				fmt.Fprintf(table, "\t%d", *number)
+	for _, row := range rows {
+		fmt.Fprintf(table, "\n%s\t%s", row[0], row[1])
+		for k, cell := range row {
+			if used[k] {
+				fmt.Fprint(table, "\t", cell)
 			}
 		}
 	}

@@ -15,6 +15,10 @@ const Unlimited = math.MaxInt32
 
 // Parameters describe a policy by lists in the network's order of stocks. A list
 // that the kind does not use must be empty. A [Plan] says the same by site and item.
+//
+// If stocks have several links, the lists follow [supplychain.Model.Routes]: the
+// further links come after the stocks. Under a cycle, a list may hold all its entries
+// for phase 0, then all for phase 1, and so on. Neither applies to Priorities.
 type Parameters struct {
 	Kind Kind
 
@@ -38,6 +42,10 @@ type Parameters struct {
 
 	// Min and Max have an entry for each stock under min-max.
 	Min, Max []int
+
+	// Grain is the number of units that the allocation rule hands out at a time.
+	// Zero means 1. The tuner takes it from [supplychain.Model.Grain].
+	Grain int
 }
 
 func (p *Parameters) list(c control) *[]int {
@@ -50,10 +58,7 @@ func (p *Parameters) list(c control) *[]int {
 type Policy struct {
 	kind    Kind
 	sharing *sharing
-
-	// values holds each control's number by stock, Unlimited where it has none.
-	values [controls][]int
-
+	values  tables
 	actions mdp.Policy[supplychain.State, supplychain.Action]
 }
 
@@ -62,33 +67,51 @@ func New(m *supplychain.Model, parameters Parameters) (*Policy, error) {
 	if err := checkKind(m, parameters.Kind); err != nil {
 		return nil, err
 	}
-	s, kind := newShape(m), parameters.Kind
-	values := s.unlimited()
+	s := newShape(m)
+	values := s.unlimited(1)
 	var problems []error
 	for c := range controls {
-		given, stocks := *parameters.list(c), s.under(c)
-		if !kind.uses(c) {
-			stocks = nil
+		var err error
+		if given := *parameters.list(c); len(given) > 0 || parameters.Kind.uses(c) {
+			values[c], err = s.tableOf(parameters.Kind, c, given)
 		}
-		if len(given) != len(stocks) {
-			field := [controls]string{"Cards", "Levels", "Caps", "Min", "Max"}[c]
-			problems = append(problems, fmt.Errorf("pullpolicy: %s has %d entries; %s on this network takes %d", field, len(given), kind, len(stocks)))
-			continue
-		}
-		least := c.least()
-		for k, i := range stocks {
-			if values[c][i] = given[k]; given[k] < least || given[k] > Unlimited {
-				problems = append(problems, stockError(s.nodes[i].Site, s.nodes[i].Item, "%v is %d; it must be from %d to %d", c, given[k], least, Unlimited))
-			}
-		}
+		problems = append(problems, err)
 	}
 	if n := len(parameters.Priorities); n != 0 && n != len(s.nodes) {
 		problems = append(problems, fmt.Errorf("pullpolicy: Priorities has %d entries for %d stocks", n, len(s.nodes)))
 	}
-	if problems != nil {
-		return nil, errors.Join(problems...)
+	if grain := parameters.Grain; grain < 0 || grain > supplychain.MaxQuantity {
+		problems = append(problems, fmt.Errorf("pullpolicy: the grain is %d; it must be from 1 to %d", grain, supplychain.MaxQuantity))
 	}
-	return newPolicy(kind, newSharing(s, parameters.Allocation, slices.Clone(parameters.Priorities)), values), nil
+	if err := errors.Join(problems...); err != nil {
+		return nil, err
+	}
+	return newPolicy(parameters.Kind, newSharing(s, parameters.Allocation, slices.Clone(parameters.Priorities), parameters.Grain), values), nil
+}
+
+// tableOf checks one of the lists in [Parameters], and returns it as a table.
+func (s *shape) tableOf(kind Kind, c control, given []int) (table, error) {
+	routes, cycle := s.under(c), s.model.Cycle()
+	if !kind.uses(c) {
+		routes = nil
+	}
+	if len(given) != len(routes) && len(given) != cycle*len(routes) {
+		field := [controls]string{"Cards", "Levels", "Caps", "Min", "Max"}[c]
+		takes := fmt.Sprint(len(routes))
+		if cycle > 1 && routes != nil {
+			takes += fmt.Sprintf(", or %d by phase", cycle*len(routes))
+		}
+		return nil, fmt.Errorf("pullpolicy: %s has %d entries; %s on this network takes %s", field, len(given), kind, takes)
+	}
+	t := slices.Repeat(table{Unlimited}, len(given)/len(routes)*len(s.routes))
+	var problems []error
+	for k, value := range given {
+		r := routes[k%len(routes)]
+		if t[k/len(routes)*len(s.routes)+r] = value; value < c.least() || value > Unlimited {
+			problems = append(problems, s.setting(r).errorf("%v is %d; it must be from %d to %d", c, value, c.least(), Unlimited))
+		}
+	}
+	return t, errors.Join(problems...)
 }
 
 func checkKind(m *supplychain.Model, kind Kind) error {
@@ -101,21 +124,21 @@ func checkKind(m *supplychain.Model, kind Kind) error {
 	return nil
 }
 
-func stockError(site, item, format string, args ...any) error {
-	return fmt.Errorf("pullpolicy: site %q, item %q: %s", site, item, fmt.Sprintf(format, args...))
-}
-
-func (s *shape) unlimited() (values [controls][]int) {
-	for c := range values {
-		values[c] = slices.Repeat([]int{Unlimited}, len(s.nodes))
+// newPolicy returns a policy that keeps the tables.
+func newPolicy(kind Kind, sharing *sharing, values tables) *Policy {
+	for c, t := range values {
+		values[c] = sharing.compact(t)
 	}
-	return values
-}
-
-func newPolicy(kind Kind, sharing *sharing, values [controls][]int) *Policy {
 	p := &Policy{kind: kind, sharing: sharing, values: values}
 	p.actions = sharing.model.Policy(p)
 	return p
+}
+
+// as returns p as a policy of a kind of which it is a special case.
+func (p *Policy) as(kind Kind) *Policy {
+	general := &Policy{kind: kind, sharing: p.sharing, values: p.values}
+	general.actions = p.sharing.model.Policy(general)
+	return general
 }
 
 // Kind returns the policy's kind.
@@ -123,10 +146,11 @@ func (p *Policy) Kind() Kind { return p.kind }
 
 // Parameters returns a copy of the policy's parameters.
 func (p *Policy) Parameters() Parameters {
-	parameters := Parameters{Kind: p.kind, Allocation: p.sharing.rule, Priorities: slices.Clone(p.sharing.priorities)}
+	s := p.sharing
+	parameters := Parameters{Kind: p.kind, Allocation: s.rule, Priorities: slices.Clone(s.priorities), Grain: s.statedGrain()}
 	for c := range controls {
 		if p.kind.uses(c) {
-			*parameters.list(c) = pick(p.values[c], p.sharing.under(c))
+			*parameters.list(c) = s.columns(p.values[c], s.under(c))
 		}
 	}
 	return parameters
@@ -141,9 +165,9 @@ func (p *Policy) Decider() func(*supplychain.Position, supplychain.Decision) {
 }
 
 // Asks returns what each stock asks to order or make in s, within its limit but
-// before anything scarce is divided.
+// before anything scarce is divided. It is indexed as [supplychain.Decision.Order] is.
 func (p *Policy) Asks(s supplychain.State) []int {
-	asks := make([]int, len(p.sharing.nodes))
+	asks := make([]int, len(p.sharing.routes))
 	newDecider(p).ask(p.sharing.model.Position(s), asks)
 	return asks
 }
@@ -152,29 +176,17 @@ func (p *Policy) Asks(s supplychain.State) []int {
 func (p *Policy) Parts() []mdp.Policy[supplychain.State, supplychain.Action] {
 	var parts []mdp.Policy[supplychain.State, supplychain.Action]
 	for _, component := range p.sharing.model.Components() {
-		parts = append(parts, p.within(newShape(component)))
+		part := newShape(component)
+		places := p.sharing.placesOf(part)
+		parts = append(parts, newPolicy(p.kind, p.sharing.within(part, places), p.valuesAt(places)))
 	}
 	return parts
 }
 
-// within returns what p does in one of the components.
-func (p *Policy) within(component *shape) *Policy {
-	places := p.sharing.placesOf(component)
-	var values [controls][]int
-	for c := range values {
-		values[c] = pick(p.values[c], places)
+// valuesAt returns p's numbers for some routes.
+func (p *Policy) valuesAt(routes []int) (values tables) {
+	for c, t := range p.values {
+		values[c] = p.sharing.columns(t, routes)
 	}
-	return newPolicy(p.kind, newSharing(component, p.sharing.rule, pick(p.sharing.priorities, places)), values)
-}
-
-// pick returns the entries at some places of a list, or nil if the list is nil.
-func pick(list, places []int) []int {
-	if list == nil {
-		return nil
-	}
-	picked := make([]int, len(places))
-	for k, i := range places {
-		picked[k] = list[i]
-	}
-	return picked
+	return values
 }

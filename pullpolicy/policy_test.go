@@ -40,7 +40,7 @@ func (erratic) Urgency(*supplychain.Model) Urgency {
 
 func randomParameters(rng *rand.Rand, m *supplychain.Model, kind Kind, rule Allocation) Parameters {
 	s, parameters := newShape(m), Parameters{Kind: kind, Allocation: rule}
-	lower, upper := s.bounds(s.flows())
+	lower, upper := s.bounds()
 	for c := range controls {
 		for _, i := range s.under(c) {
 			if kind.uses(c) {
@@ -111,7 +111,7 @@ func heldBack(p *Policy, s state, d supplychain.Decision) int {
 	for i, node := range m.Nodes() {
 		more := supplychain.Decision{Order: slices.Clone(d.Order), Ship: slices.Clone(d.Ship)}
 		switch {
-		case node.Source >= 0 && d.Ship[i] < position.Owed(i)+p.sharing.dueAtOnce[i]*d.Order[i]:
+		case node.Source >= 0 && d.Ship[i] < position.Owed(i)+p.sharing.routes[i].dueAtOnce*d.Order[i]:
 			more.Ship[i]++
 		case node.Make != nil && d.Order[i] < asks[i]:
 			more.Order[i]++
@@ -128,13 +128,13 @@ func heldBack(p *Policy, s state, d supplychain.Decision) int {
 func TestSpecialCases(t *testing.T) {
 	onRandomNetworks(t, func(rng *rand.Rand, m *supplychain.Model, states []state) {
 		s := newShape(m)
-		_, upper := s.bounds(s.flows())
+		_, upper := s.bounds()
 		for _, general := range Kinds() {
 			for _, kind := range general.specialCases() {
 				parameters := randomParameters(rng, m, kind, Allocations()[rng.IntN(4)])
 				special := build(t, m, parameters)
 				// The tuner's upper bounds must be as good as no limit.
-				for _, none := range [][controls][]int{s.unlimited(), upper} {
+				for _, none := range []tables{s.unlimited(1), upper} {
 					widened := parameters
 					widened.Kind = general
 					for c := range controls {
@@ -172,7 +172,7 @@ func TestCONWIPKeepsToItsCapsAndOwesNothing(t *testing.T) {
 					return units
 				}
 				for i, setting := range p.Plan().Stocks {
-					if due := position.Owed(i) + p.sharing.dueAtOnce[i]*d.Order[i]; d.Ship[i] != due {
+					if due := position.Owed(i) + p.sharing.routes[i].dueAtOnce*d.Order[i]; d.Ship[i] != due {
 						t.Errorf("stock %d is due %d and shipped %d", i, due, d.Ship[i])
 					}
 					if setting.Cap == nil {

@@ -15,6 +15,13 @@ func exactly(tb testing.TB, m *supplychain.Model, p mdp.Policy[state, action]) f
 	return exact.Cost(tb, m, m.Start(), p)
 }
 
+func wantNear(t *testing.T, got mdp.Estimate, want float64) {
+	t.Helper()
+	if reach := got.Upper - got.Mean; !(math.Abs(got.Mean-want) <= 2*reach+1e-9 && reach <= 0.02*math.Abs(want)) {
+		t.Errorf("the cost is %v, want %v", got, want)
+	}
+}
+
 // onReferences runs check for each known kanban and base-stock cost. The policy
 // is nil if only its cost is known.
 func onReferences(t *testing.T, networks []testbed.Known, check func(t *testing.T, m *supplychain.Model, kind Kind, p *Policy, cost float64)) {

@@ -1,105 +1,167 @@
 package pullpolicy
 
 import (
+	"cmp"
 	"slices"
+	"sync"
 
 	"github.com/longrun/longrun/supplychain"
 )
 
 // A shape is what all pull policies on one network need to know about it.
 type shape struct {
-	model *supplychain.Model
-	nodes []supplychain.Node
+	model  *supplychain.Model
+	nodes  []supplychain.Node
+	routes []route
 
-	// needs[i] lists what one unit for stock i takes from other stocks, and
-	// feeds[i] the stocks that take from i.
-	needs, feeds [][]supplychain.Use
+	// feeds[i] lists the routes that take from stock i.
+	feeds [][]use
 
-	all             []int // every stock
-	firsts          []int // the stocks that need nothing
-	downstreamFirst []int // each stock after all that it feeds
+	all    []int // every route
+	firsts []int // the routes that need nothing
 
-	// upwards lists every need, each after those of the stocks that its user feeds.
-	upwards []tie
+	// sole lists the routes that are their stock's only one, and several the routes
+	// of each other stock, the fastest first.
+	sole    []int
+	several [][]int
 
-	// distant lists the links on which goods are still moving as a period opens.
-	distant []tie
+	contests []contest
 
-	// dueAtOnce[i] is 1 if stock i's source owes an order as it is placed.
-	dueAtOnce []int
+	// phases is the network's cycle, or 1 if nothing depends on the phase.
+	phases int
 
-	links, lines []contest
+	flows func() []flow
 }
 
-type tie struct{ source, user, units int }
+// A route is a link or a line.
+type route struct {
+	supplychain.Route
 
-// A contest is a group of stocks that draw on the same sources: the links out of
-// one stock, or lines that are tied together by shared parts.
-type contest struct{ claimants, sources []int }
+	// link is its place among its stock's routes.
+	link int
+
+	// needs lists what one unit takes from other stocks.
+	needs []supplychain.Use
+
+	// dueAtOnce is 1 if the source owes an order as it is placed, and otherwise 0.
+	dueAtOnce int
+
+	// lot is the least order, and hasLots says that some larger ones are ruled out too.
+	lot     int
+	hasLots bool
+}
+
+// A use says that one unit on a route takes some units from a stock.
+type use struct{ route, units int }
+
+// A contest is a group of routes that draw on the same stocks: the links out of
+// one stock, and lines that are tied together by shared parts.
+type contest struct {
+	index              int
+	claimants, sources []int
+
+	// simple says that there is one source, of which each unit claimed takes one.
+	simple bool
+
+	hasLinks, hasLots bool
+}
 
 func newShape(m *supplychain.Model) *shape {
-	n := len(m.Nodes())
-	s := &shape{
-		model: m, nodes: m.Nodes(), dueAtOnce: make([]int, n),
-		needs: make([][]supplychain.Use, n), feeds: make([][]supplychain.Use, n),
+	s := &shape{model: m, nodes: m.Nodes(), feeds: make([][]use, len(m.Nodes())), phases: 1}
+	for r, given := range m.Routes() {
+		route := s.newRoute(r, given)
+		for _, need := range route.needs {
+			s.feeds[need.Stock] = append(s.feeds[need.Stock], use{r, need.Units})
+		}
+		if len(route.needs) == 0 {
+			s.firsts = append(s.firsts, r)
+		}
+		s.routes, s.all = append(s.routes, route), append(s.all, r)
 	}
 	for i, node := range s.nodes {
-		s.all = append(s.all, i)
-		s.needs[i] = node.Parts
-		if node.Source >= 0 {
-			s.needs[i] = []supplychain.Use{{Stock: node.Source, Units: 1}}
-			if node.LeadTime == node.TransitTime {
-				s.dueAtOnce[i] = 1
-			}
-			if node.TransitTime > 1 {
-				s.distant = append(s.distant, tie{node.Source, i, 1})
-			}
+		if len(node.Routes) == 1 {
+			s.sole = append(s.sole, i)
+		} else {
+			s.several = append(s.several, slices.SortedStableFunc(slices.Values(node.Routes), func(a, b int) int {
+				return cmp.Compare(s.routes[a].MeanLeadTime, s.routes[b].MeanLeadTime)
+			}))
 		}
-		for _, need := range s.needs[i] {
-			s.feeds[need.Stock] = append(s.feeds[need.Stock], supplychain.Use{Stock: i, Units: need.Units})
-		}
-		if len(s.needs[i]) == 0 {
-			s.firsts = append(s.firsts, i)
+		if s.phases == 1 && s.seasonal(&node) {
+			s.phases = m.Cycle()
 		}
 	}
-	s.sortDownstreamFirst()
 	s.findContests()
+	s.flows = sync.OnceValue(s.findFlows)
 	return s
 }
 
-func (s *shape) sortDownstreamFirst() {
-	waiting := make([]int, len(s.nodes))
-	for i := range s.nodes {
-		if waiting[i] = len(s.feeds[i]); waiting[i] == 0 {
-			s.downstreamFirst = append(s.downstreamFirst, i)
+func (s *shape) newRoute(r int, given supplychain.Route) route {
+	node := &s.nodes[given.Stock]
+	route := route{Route: given, link: slices.Index(node.Routes, r), needs: node.Parts}
+	var multiple, minimum int
+	if given.Supply == nil {
+		multiple, minimum = node.Make.Multiple, node.Make.Minimum
+	} else {
+		multiple, minimum = given.Supply.Multiple, given.Supply.Minimum
+	}
+	route.lot = max(multiple, minimum, 1)
+	route.hasLots = route.lot > 1
+	if given.Source >= 0 {
+		route.needs = []supplychain.Use{{Stock: given.Source, Units: 1}}
+		if given.LeadTime == given.TransitTime {
+			route.dueAtOnce = 1
 		}
 	}
-	for next := 0; next < len(s.downstreamFirst); next++ {
-		i := s.downstreamFirst[next]
-		for _, need := range s.needs[i] {
-			s.upwards = append(s.upwards, tie{need.Stock, i, need.Units})
-			if waiting[need.Stock]--; waiting[need.Stock] == 0 {
-				s.downstreamFirst = append(s.downstreamFirst, need.Stock)
-			}
+	return route
+}
+
+// seasonal reports whether anything about a stock depends on the phase.
+func (s *shape) seasonal(node *supplychain.Node) bool {
+	differs := func(d supplychain.Distribution, phase int) bool {
+		a, b := d.InPhase(0), d.InPhase(phase)
+		return a.Mean() != b.Mean() || a.SD() != b.SD()
+	}
+	for phase := range s.model.Cycle() {
+		if node.Demand != nil && differs(node.Demand.PerPeriod, phase) || node.Make != nil && differs(node.Make.Output, phase) ||
+			slices.ContainsFunc(node.Routes, func(r int) bool { return !s.routes[r].orders(phase) }) {
+			return true
 		}
 	}
+	return false
+}
+
+// orders reports whether the route may order in a phase.
+func (r *route) orders(phase int) bool { return r.Supply == nil || r.Supply.OrderPhases.Has(phase) }
+
+// orderPhases returns those of some phases in which the route may order.
+func (r *route) orderPhases(phases int) []int {
+	var list []int
+	for phase := range phases {
+		if r.orders(phase) || phases == 1 {
+			list = append(list, phase)
+		}
+	}
+	return list
 }
 
 func (s *shape) findContests() {
-	isSource, isClaimant := make([]bool, len(s.nodes)), make([]bool, len(s.nodes))
+	isSource, isClaimant := make([]bool, len(s.nodes)), make([]bool, len(s.routes))
 	for first := range s.nodes {
 		if isSource[first] || len(s.feeds[first]) == 0 {
 			continue
 		}
-		c := contest{sources: []int{first}}
+		c := contest{index: len(s.contests), sources: []int{first}, simple: true}
 		isSource[first] = true
 		for next := 0; next < len(c.sources); next++ {
 			for _, user := range s.feeds[c.sources[next]] {
-				if isClaimant[user.Stock] {
+				if isClaimant[user.route] {
 					continue
 				}
-				isClaimant[user.Stock], c.claimants = true, append(c.claimants, user.Stock)
-				for _, need := range s.needs[user.Stock] {
+				route := &s.routes[user.route]
+				isClaimant[user.route], c.claimants = true, append(c.claimants, user.route)
+				c.hasLinks, c.hasLots = c.hasLinks || route.Supply != nil, c.hasLots || route.hasLots
+				c.simple = c.simple && len(route.needs) == 1 && user.units == 1
+				for _, need := range route.needs {
 					if !isSource[need.Stock] {
 						isSource[need.Stock], c.sources = true, append(c.sources, need.Stock)
 					}
@@ -107,15 +169,16 @@ func (s *shape) findContests() {
 			}
 		}
 		slices.Sort(c.claimants)
-		if len(s.nodes[first].Links) > 0 {
-			s.links = append(s.links, c)
-		} else {
-			s.lines = append(s.lines, c)
-		}
+		s.contests = append(s.contests, c)
 	}
 }
 
-// under returns the stocks to which a control applies.
+// divides reports whether anything is ever divided among several claims.
+func (s *shape) divides() bool {
+	return slices.ContainsFunc(s.contests, func(c contest) bool { return len(c.claimants) > 1 })
+}
+
+// under returns the routes to which a control applies.
 func (s *shape) under(c control) []int {
 	if c == byCap {
 		return s.firsts
@@ -123,11 +186,14 @@ func (s *shape) under(c control) []int {
 	return s.all
 }
 
-// placesOf returns the numbers here of the stocks of one of the components.
+// placesOf returns the numbers here of the routes of one of the components. Those of
+// its stocks come first.
 func (s *shape) placesOf(component *shape) []int {
-	places := make([]int, len(component.nodes))
-	for j, node := range component.nodes {
-		places[j], _ = s.model.Find(node.Site, node.Item)
+	places := make([]int, len(component.routes))
+	for r, route := range component.routes {
+		node := &component.nodes[route.Stock]
+		i, _ := s.model.Find(node.Site, node.Item)
+		places[r] = s.nodes[i].Routes[route.link]
 	}
 	return places
 }

@@ -30,6 +30,15 @@ func tuned(tb testing.TB, s SBOS, m *supplychain.Model, kind Kind, known ...*Pol
 	return result
 }
 
+func best(tb testing.TB, s SBOS, m *supplychain.Model, kinds ...Kind) []*Result {
+	tb.Helper()
+	results, err := s.Best(tb.Context(), m, kinds)
+	if err != nil || !results[0].Converged || results[0].Dropped {
+		tb.Fatalf("got %+v, %v", results, err)
+	}
+	return results
+}
+
 func compare(tb testing.TB, m *supplychain.Model, periods int, policies ...mdp.Policy[state, action]) *mdp.Comparison {
 	tb.Helper()
 	c, err := mdp.Compare(tb.Context(), m, m.Start(), policies, mdp.Simulation{Periods: periods, Seed: 99})
@@ -161,10 +170,26 @@ func TestMovesGrowInProportionToALongLine(t *testing.T) {
 		}
 		line.Sites = append(line.Sites, supplychain.Site{Name: strconv.Itoa(k), Stocks: []supplychain.Stock{stock}})
 	}
-	c := newLayout(BaseStock, newSharing(newShape(testbed.Build(t, line)), nil, nil))
-	if shifts := len(slices.Concat(c.groups()...)); shifts > 10*stocks {
+	s, shifts := newShape(testbed.Build(t, line)), 0
+	for _, d := range newLayout(BaseStock, s, s.outlooks(), 0).space.Directions {
+		shifts += len(d.Shifts)
+	}
+	if shifts > 20*stocks {
 		t.Errorf("the moves hold %d shifts", shifts)
 	}
+}
+
+func TestSearchCallsTheGeneralTuner(t *testing.T) {
+	longer(t)
+	family := Family[int, int]{Lower: []int{2}, Upper: []int{5}, Policy: func(limit []int) mdp.Policy[int, int] {
+		return mdp.PolicyFunc[int, int](func(s int) int { return testbed.Repair * min(s/limit[0], 1) })
+	}}
+	// The optimum is from Tijms (2003), example 6.1.1.
+	if found, err := Search(t.Context(), testbed.Maintenance{}, 1, family, rough); err != nil || found.Values[0] != 4 || !found.Converged {
+		t.Errorf("got %+v, %v", found, err)
+	}
+	_, err := Search(t.Context(), testbed.Maintenance{}, 1, Family[int, int]{}, rough)
+	wantError(t, err, "pullpolicy: ", "Policy is nil")
 }
 
 type panicky struct{ erratic }

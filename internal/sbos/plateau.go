@@ -1,66 +1,67 @@
 package sbos
 
-import "context"
+import (
+	"context"
+	"math"
+	"slices"
+)
 
 // A plateau is a range of a parameter over which the policy acts the same, because
 // something else holds it back first. On common random numbers it shows as costs
 // that are equal to the last bit, and no small move leads off it.
 
-// lowerToEffective lowers each parameter to its effective value: the least at which the
-// incumbent still acts the same.
-func (c *searcher) lowerToEffective(ctx context.Context) error {
-	for at := range c.Lower {
-		down := Move{{at, -1}}
-		steps, err := c.plateau(ctx, down, min(c.most, 4*c.enough))
+// lowerToEffective lowers each parameter to its effective value: the least at which
+// the incumbent still acts the same.
+func (s *Search) lowerToEffective(ctx context.Context) error {
+	for _, at := range s.Plateaus {
+		down := Direction{Shifts: []Shift{{at, -1}}}
+		room := float64(s.incumbent.values[at]) - float64(s.Lower[at])
+		flat, err := s.plateau(ctx, down, room, min(s.most, 4*s.enough))
 		if err != nil {
 			return err
 		}
-		if steps > 0 {
-			c.accept(c.trial(c.apply(c.incumbent.values, down, steps)))
+		if flat > 0 {
+			s.accept(s.trial(s.Along(s.incumbent.values, down, flat)))
 		}
 	}
 	return nil
 }
 
-// offPlateau returns the trial some steps away from the incumbent. A step up in a
+// offPlateau returns the trial a stride away from the incumbent. A unit step up in a
 // single parameter is carried on until it makes a difference.
-func (c *searcher) offPlateau(ctx context.Context, m Move, steps int) (*trial, error) {
-	if len(m) == 1 && m[0].By == 1 && steps == 1 {
-		flat, err := c.plateau(ctx, m, c.enough)
+func (s *Search) offPlateau(ctx context.Context, d Direction, stride float64) (*trial, error) {
+	if first := d.Shifts[0]; stride == 1 && len(d.Shifts) == 1 && first.By == 1 && slices.Contains(s.Plateaus, first.At) {
+		room := float64(s.Upper[first.At]) - float64(s.incumbent.values[first.At])
+		flat, err := s.plateau(ctx, d, room, s.enough)
 		if err != nil {
 			return nil, err
 		}
-		if c.incumbent.values[m[0].At]+flat < c.Upper[m[0].At] {
-			steps += flat
+		if flat < room {
+			stride += flat
 		}
 	}
-	return c.trial(c.apply(c.incumbent.values, m, steps)), nil
+	return s.trial(s.Along(s.incumbent.values, d, stride)), nil
 }
 
-// plateau returns for how many unit steps in one parameter the incumbent's first n
-// batches stay the same. It tries one step, then the box's edge, then bisects.
-func (c *searcher) plateau(ctx context.Context, m Move, n int) (int, error) {
-	at := m[0].At
-	room := c.Upper[at] - c.incumbent.values[at]
-	if m[0].By < 0 {
-		room = c.incumbent.values[at] - c.Lower[at]
-	}
-	same, different := 0, room+1
-	for steps := 1; same+1 < different; {
+// plateau returns the longest stride, up to room, that leaves the incumbent's first
+// n batches the same. It tries one step and all the room, then doubles and bisects.
+func (s *Search) plateau(ctx context.Context, d Direction, room float64, n int) (float64, error) {
+	same, different := 0.0, room+1
+	for stride := 1.0; same+1 < different; {
 		tie := false
-		if other := c.trial(c.apply(c.incumbent.values, m, steps)); other != nil {
+		if other := s.trial(s.Along(s.incumbent.values, d, stride)); other != nil {
 			var err error
-			if tie, err = c.ties(ctx, c.incumbent, other, n); err != nil {
+			if tie, err = s.ties(ctx, s.incumbent, other, n); err != nil {
 				return 0, err
 			}
 		}
 		if tie {
-			same = steps
+			same = stride
 		} else {
-			different = steps
+			different = stride
 		}
-		if steps = (same + different) / 2; different > room {
-			steps = room
+		if stride = min(4*same, math.Floor((same+different)/2)); different > room {
+			stride = room
 		}
 	}
 	return same, nil

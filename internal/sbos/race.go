@@ -19,13 +19,9 @@ const (
 	fewest = 8
 )
 
-// A runner starts a run of the policy with the given values, or returns nil if
-// there is no such policy.
-type runner func(values []int, seed uint64) *mdp.Run
-
 // A sample is a set of common random numbers on which policies are raced.
 type sample struct {
-	start  runner
+	start  func(values []int, seed uint64) *mdp.Run
 	seed   uint64
 	warmUp int // periods
 	length int // periods in a batch
@@ -76,7 +72,7 @@ func (t *sample) extend(ctx context.Context, trials []*trial, n int) error {
 			record[k].cost, record[k].duration, err = run.Advance(ctx, t.length)
 		}
 		if err != nil && ctx.Err() == nil {
-			err = fmt.Errorf("with the values %v: %w", entry.values, err)
+			err = fmt.Errorf("with the values %v: %w", entry.values[:min(len(entry.values), Few)], err)
 		}
 		return err
 	})
@@ -95,6 +91,12 @@ func gain(batches []batch) (cost, duration float64) {
 		duration += s.duration
 	}
 	return cost / duration, duration / float64(len(batches))
+}
+
+// cost returns the cost per unit of time in the first n batches.
+func (t *trial) cost(n int) float64 {
+	cost, _ := gain(t.batches[:n])
+	return cost
 }
 
 // A verdict is how a rival fares against the incumbent.
@@ -142,32 +144,29 @@ func (t *sample) judge(incumbent, rival *trial) (verdict, float64) {
 
 // race runs distinct rivals against the incumbent, doubling the length for those
 // that are still close, until one wins or none is left. It returns the index of
-// the best winner with its saving, or -1.
-func (t *sample) race(ctx context.Context, incumbent *trial, rivals []*trial) (winner int, saving float64, err error) {
-	verdicts := make([]verdict, len(rivals))
+// the best winner, or -1, and the saving of each.
+func (t *sample) race(ctx context.Context, incumbent *trial, rivals []*trial) (winner int, savings []float64, err error) {
+	verdicts, savings := make([]verdict, len(rivals)), make([]float64, len(rivals))
 	running := append([]*trial{incumbent}, rivals...)
-	for n := fewest; len(running) > 1; n *= 2 {
-		if err := t.extend(ctx, running, n); err != nil {
-			return -1, 0, err
+	winner = -1
+	for n := fewest; len(running) > 1 && winner < 0; n *= 2 {
+		if err := t.extend(ctx, running, min(n, t.most)); err != nil {
+			return -1, nil, err
 		}
-		winner, running = -1, running[:1]
+		running = running[:1]
 		for k, rival := range rivals {
 			if verdicts[k] != undecided {
 				continue
 			}
-			var gained float64
-			switch verdicts[k], gained = t.judge(incumbent, rival); {
-			case verdicts[k] == won && gained > saving:
-				winner, saving = k, gained
+			switch verdicts[k], savings[k] = t.judge(incumbent, rival); {
+			case verdicts[k] == won && (winner < 0 || savings[k] > savings[winner]):
+				winner = k
 			case verdicts[k] == undecided:
 				running = append(running, rival)
 			}
 		}
-		if winner >= 0 {
-			return winner, saving, nil
-		}
 	}
-	return -1, 0, nil
+	return winner, savings, nil
 }
 
 // ties reports whether two trials have the same costs in their first n batches.

@@ -1,4 +1,10 @@
-// Package sbos is the search behind packages tune and pullpolicy.
+// Package sbos is the search behind packages tune and pullpolicy: a local search
+// over integer parameters, by races on common random numbers.
+//
+// A [Search] runs in rounds of growing precision. In each, the best values so far
+// race their neighbours along a [Space]'s directions. Strides are shares of each
+// direction's spread, so the work does not depend on the unit. A [Session] holds
+// what the searches of one call share.
 package sbos
 
 import (
@@ -15,7 +21,7 @@ import (
 	"github.com/longrun/longrun/mdp"
 )
 
-// Settings mirrors tune.Settings.
+// Settings mirrors tune.Settings, which describes the fields.
 type Settings struct {
 	Tolerance     float64
 	Seed          uint64
@@ -25,66 +31,56 @@ type Settings struct {
 	Progress      func(mdp.Progress)
 }
 
-// SearchShare is the share of a time limit that the final estimate leaves.
-const SearchShare = 0.85
+const (
+	// SearchShare is the share of a time limit that is spent before the final estimate.
+	SearchShare = 0.85
 
-func (s Settings) withDefaults() (Settings, error) {
+	// grace is how long the final estimate may go on once the caller has cancelled.
+	grace = 100 * time.Millisecond
+)
+
+// A Session is one call's settings, clock and account.
+type Session struct {
+	Settings
+
+	// Races counts the races of all searches.
+	Races int
+
+	began time.Time
+	limit error // the first that cut something short
+}
+
+// Run checks the settings, and calls f with a session and a context that ends at
+// the time limit. It returns f's error or else the first limit that was met.
+func Run(ctx context.Context, s Settings, f func(context.Context, *Session) error) error {
 	err := errors.Join(
 		solve.Setting("Tolerance", &s.Tolerance, 0.0005, 0, 1),
 		solve.Setting("MaxIterations", &s.MaxIterations, 1_000_000, 1, math.MaxInt),
 		solve.Setting("TimeLimit", &s.TimeLimit, 0, 0, math.MaxInt64),
 		solve.Confidence(&s.Confidence),
 	)
-	return s, err
-}
-
-// An Outcome says how a tuning ended.
-type Outcome struct {
-	// Cost is the policy's long-run average cost, from random numbers that
-	// played no part in choosing it. They are the same for all tunings on one
-	// seed. Its interval is infinite if there was no time to simulate.
-	Cost mdp.Estimate
-
-	// Converged reports that no limit ended the tuning, which is when there is
-	// no error.
-	Converged bool
-
-	// Iterations counts the races.
-	Iterations int
-}
-
-// A Session is one call's settings, clock and account.
-type Session struct {
-	Settings
-	began time.Time
-	End   time.Time // zero if there is no limit
-	races int
-
-	// limit is the first limit that cut something short.
-	limit error
-}
-
-// Begin starts a session.
-func Begin(ctx context.Context, s Settings) (*Session, error) {
-	settings, err := s.withDefaults()
-	t := &Session{Settings: settings, began: time.Now()}
-	t.End, _ = ctx.Deadline()
-	if end := t.began.Add(s.TimeLimit); s.TimeLimit > 0 && (t.End.IsZero() || end.Before(t.End)) {
-		t.End = end
+	if err != nil {
+		return err
 	}
-	return t, err
+	t := &Session{Settings: s, began: time.Now()}
+	limited, cancel := budget.Limit(ctx, s.TimeLimit)
+	defer cancel()
+	if err := f(limited, t); err != nil || t.limit == nil {
+		return err
+	}
+	own, _ := limited.Deadline()
+	if end, ok := ctx.Deadline(); ok && end.Equal(own) && errors.Is(t.limit, solve.ErrTimeLimit) {
+		return fmt.Errorf("%w (%w)", t.limit, context.DeadlineExceeded)
+	}
+	return cmp.Or(ctx.Err(), t.limit)
 }
 
-// Share calls f with a share of the time that is left until end. It notes any
-// limit that f meets, and returns only other errors.
-func (t *Session) Share(ctx context.Context, end time.Time, share float64, f func(ctx context.Context, end time.Time) error) error {
-	if !end.IsZero() {
-		var cancel context.CancelFunc
-		end = time.Now().Add(time.Duration(share * float64(time.Until(end))))
-		ctx, cancel = context.WithDeadline(ctx, end)
-		defer cancel()
-	}
-	err := f(ctx, end)
+// Share calls f with a share of the time that ctx has left. It notes any limit
+// that f meets, and returns only other errors.
+func (t *Session) Share(ctx context.Context, share float64, f func(context.Context) error) error {
+	ctx, cancel := budget.Share(ctx, share)
+	defer cancel()
+	err := f(ctx)
 	switch {
 	case errors.Is(err, context.DeadlineExceeded) && ctx.Err() != nil:
 		err = solve.ErrTimeLimit
@@ -95,72 +91,32 @@ func (t *Session) Share(ctx context.Context, end time.Time, share float64, f fun
 	return nil
 }
 
-func (t *Session) report(p mdp.Progress, part, parts int) {
+// Converged reports that no limit has been met.
+func (t *Session) Converged() bool { return t.limit == nil }
+
+func (t *Session) report(cost float64, part, parts int) {
+	t.progress(mdp.Progress{Phase: mdp.Improving, Gain: cost, Part: part, Parts: parts})
+}
+
+func (t *Session) progress(p mdp.Progress) {
 	if t.Progress != nil {
-		p.Part, p.Parts, p.Elapsed = part, parts, time.Since(t.began)
+		p.Iteration, p.Elapsed, p.Lower, p.Upper = t.Races, time.Since(t.began), math.Inf(-1), math.Inf(1)
 		t.Progress(p)
 	}
 }
 
-// Search returns the best values in a space, which is one of some parts.
-func (t *Session) Search(ctx context.Context, s *Space, part, parts int) ([]int, error) {
-	c := &searcher{Space: s, settings: t.Settings, report: func(p mdp.Progress) {
-		p.Iteration += t.races
-		t.report(p, part, parts)
-	}}
-	err := c.run(ctx)
-	t.races += c.races
-	return c.best, err
-}
-
-// grace is how long the final estimate may go on once the caller has cancelled.
-const grace = 100 * time.Millisecond
-
-// Finish estimates the chosen policy's cost. It returns nil only with an error
-// that is not a limit.
-func Finish[S comparable, A any](ctx context.Context, t *Session, m mdp.Model[S, A], start S, p mdp.Policy[S, A], periods, warmUp int) (*Outcome, error) {
-	outcome := &Outcome{Iterations: t.races}
-	t.report(mdp.Progress{Phase: mdp.Estimating, Iteration: t.races, Gain: math.NaN(), Lower: math.Inf(-1), Upper: math.Inf(1)}, 0, 1)
-	patient, cancel := budget.Grace(ctx, grace, 0)
+// Estimate simulates a chosen policy on random numbers that no search uses. It
+// returns the estimate so far with any error of [mdp.Simulate].
+func Estimate[S comparable, A any](ctx context.Context, t *Session, m mdp.Model[S, A], start S, p mdp.Policy[S, A], settings mdp.Simulation) (mdp.Estimate, error) {
+	t.progress(mdp.Progress{Phase: mdp.Estimating, Gain: math.NaN(), Parts: 1})
+	patient, cancel := budget.Grace(ctx, grace, budget.Left(ctx))
 	defer cancel()
-	err := t.Share(patient, t.End, 1, func(ctx context.Context, _ time.Time) (err error) {
-		outcome.Cost, err = mdp.Simulate(ctx, m, start, p, mdp.Simulation{
-			Periods: periods, MaxPeriods: 8 * periods, WarmUp: warmUp, Confidence: t.Confidence, Seed: random.Derive(t.Seed, "estimate"),
-		})
-		return err
-	})
-	if err != nil {
-		return nil, err
-	}
-	outcome.Converged = t.limit == nil
-	if end, ok := ctx.Deadline(); ok && end.Equal(t.End) && errors.Is(t.limit, solve.ErrTimeLimit) {
-		return outcome, fmt.Errorf("%w (%w)", t.limit, context.DeadlineExceeded)
-	}
-	if t.limit != nil && ctx.Err() != nil {
-		return outcome, ctx.Err()
-	}
-	return outcome, t.limit
-}
-
-// Choose returns the best of n finalists, on random numbers of its own. The best of
-// the first holders must be beaten clearly.
-func (t *Session) Choose(ctx context.Context, n, holders, memory, most int, run func(k int, seed uint64) *mdp.Run) (int, error) {
-	s := sample{
-		start: func(values []int, seed uint64) *mdp.Run { return run(values[0], seed) },
-		seed:  random.Derive(t.Seed, "choose"), warmUp: memory, length: max(memory, 512),
-		enough: fewest, most: most, tolerance: t.Tolerance / 10,
-	}
-	best, incumbent := 0, s.enter([]int{0})
-	for k := 1; k < n; k++ {
-		s.strict = best < holders && k >= holders
-		rival := s.enter([]int{k})
-		winner, _, err := s.race(ctx, incumbent, []*trial{rival})
-		if err != nil {
-			return best, err
-		}
-		if winner == 0 {
-			best, incumbent = k, rival
+	settings.Confidence, settings.Seed = t.Confidence, random.Derive(t.Seed, "estimate")
+	cost, err := mdp.Simulate(patient, m, start, p, settings)
+	if patient.Err() != nil && errors.Is(err, patient.Err()) {
+		if err = solve.ErrTimeLimit; errors.Is(ctx.Err(), context.Canceled) {
+			err = ctx.Err()
 		}
 	}
-	return best, nil
+	return cost, err
 }

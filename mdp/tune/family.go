@@ -8,11 +8,19 @@ import (
 	"fmt"
 	"math"
 	"slices"
-	"time"
 
 	"github.com/longrun/longrun/internal/par"
 	"github.com/longrun/longrun/internal/sbos"
 	"github.com/longrun/longrun/mdp"
+)
+
+const (
+	estimatePeriods = 1_000_000
+	randomStarts    = 64
+
+	// warmUp is the least number of periods that a race leaves out. Later rounds
+	// leave out more.
+	warmUp = 64
 )
 
 // A Family is a set of policies that differ in some integer parameters.
@@ -51,32 +59,44 @@ type Found[S comparable, A any] struct {
 func Search[S comparable, A any](ctx context.Context, m mdp.Model[S, A], start S, family Family[S, A], settings Settings) (*Found[S, A], error) {
 	var found *Found[S, A]
 	err := par.Guard(func() error {
-		t, err := sbos.Begin(ctx, sbos.Settings(settings))
 		if m == nil {
-			err = errors.New("the model is nil")
+			return errors.New("the model is nil")
 		}
-		if err := errors.Join(err, family.check()); err != nil {
+		if err := family.check(); err != nil {
 			return err
 		}
-		var values []int
-		err = t.Share(ctx, t.End, sbos.SearchShare, func(ctx context.Context, _ time.Time) (err error) {
-			values, err = t.Search(ctx, family.space(m, start, t.Seed), 0, 1)
+		return sbos.Run(ctx, sbos.Settings(settings), func(ctx context.Context, t *sbos.Session) (err error) {
+			found, err = search(ctx, t, m, start, family)
 			return err
 		})
-		if err != nil {
-			return err
-		}
-		policy := family.Policy(slices.Clone(values))
-		outcome, err := sbos.Finish(ctx, t, m, start, policy, 1_000_000, 0)
-		if outcome != nil {
-			found = &Found[S, A]{values, policy, Outcome(*outcome)}
-		}
-		return err
 	})
 	if err != nil {
 		err = fmt.Errorf("tune: %w", err)
 	}
 	return found, err
+}
+
+func search[S comparable, A any](ctx context.Context, t *sbos.Session, m mdp.Model[S, A], start S, family Family[S, A]) (*Found[S, A], error) {
+	s := t.Search(family.space(m, start, t.Seed), 0, 1)
+	err := t.Share(ctx, sbos.SearchShare, func(ctx context.Context) (err error) {
+		for r := 0; r < sbos.Rounds && err == nil; r++ {
+			err = s.Round(ctx, r)
+		}
+		return err
+	})
+	if err != nil {
+		return nil, err
+	}
+	found := &Found[S, A]{Values: s.Best, Policy: family.Policy(slices.Clone(s.Best))}
+	err = t.Share(ctx, 1, func(ctx context.Context) (err error) {
+		found.Cost, err = sbos.Estimate(ctx, t, m, start, found.Policy, mdp.Simulation{Periods: estimatePeriods, MaxPeriods: 8 * estimatePeriods})
+		return err
+	})
+	if err != nil {
+		return nil, err
+	}
+	found.Converged, found.Iterations = t.Converged(), t.Races
+	return found, nil
 }
 
 func (f Family[S, A]) check() error {
@@ -106,34 +126,48 @@ func (f Family[S, A]) check() error {
 }
 
 func (f Family[S, A]) space(m mdp.Model[S, A], start S, seed uint64) *sbos.Space {
-	s := &sbos.Space{Lower: f.Lower, Upper: f.Upper, Memory: 64, Run: func(values []int, seed uint64) *mdp.Run {
+	n := len(f.Lower)
+	s := &sbos.Space{Lower: f.Lower, Upper: f.Upper, Thorough: n <= sbos.Few}
+	s.Memory = warmUp
+	s.Run = func(values []int, seed uint64) *mdp.Run {
 		if policy := f.Policy(slices.Clone(values)); policy != nil {
 			return mdp.NewRun(m, start, policy, seed)
 		}
 		return nil
-	}}
-	n := len(f.Lower)
+	}
 	if f.Initial != nil {
 		s.Starts = append(s.Starts, slices.Clone(f.Initial))
 	}
-	s.Scatter(seed, 64)
+	s.Scatter(f.Lower, f.Upper, seed, randomStarts)
 
-	var groups []sbos.Move
-	for _, steps := range append(slices.Clone(f.Groups), slices.Repeat([]int{1}, n)) {
-		var group sbos.Move
-		for at, by := range steps {
-			if by != 0 {
-				group = append(group, sbos.Shift{At: at, By: by})
-			}
-		}
-		groups = append(groups, group)
-	}
-	scales := make([]int, n)
+	singles := make([]sbos.Direction, n)
 	for at := range n {
-		if scales[at] = (f.Upper[at] - f.Lower[at]) / 3; at > 0 {
-			groups = append(groups, sbos.Move{{At: at - 1, By: 1}, {At: at, By: 1}}, sbos.Move{{At: at - 1, By: 1}, {At: at, By: -1}})
+		singles[at], s.Plateaus = f.direction(at, []int{1}), append(s.Plateaus, at)
+	}
+	s.Directions = slices.Clone(singles)
+	for _, steps := range append(slices.Clone(f.Groups), slices.Repeat([]int{1}, n)) {
+		s.Directions = append(s.Directions, f.direction(0, steps))
+	}
+	for at := range n - 1 {
+		s.Directions = append(s.Directions, sbos.Pairs(singles[at:at+2])...)
+	}
+	if s.Thorough {
+		s.Directions = append(s.Directions, sbos.Pairs(singles)...)
+	}
+	s.Directions = sbos.Distinct(s.Directions)
+	return s
+}
+
+// direction returns the direction with some steps for the parameters from first on.
+// Nothing is known of their spread, so its strides run from one step to a third of
+// the narrowest range.
+func (f Family[S, A]) direction(first int, steps []int) sbos.Direction {
+	d := sbos.Direction{Spread: 1, Reach: math.Inf(1)}
+	for k, by := range steps {
+		if at := first + k; by != 0 {
+			d.Shifts = append(d.Shifts, sbos.Shift{At: at, By: float64(by)})
+			d.Reach = min(d.Reach, (float64(f.Upper[at])-float64(f.Lower[at]))/3)
 		}
 	}
-	s.SetMoves(groups, scales)
-	return s
+	return d
 }

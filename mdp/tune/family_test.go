@@ -1,15 +1,38 @@
-package pullpolicy
+package tune
 
 import (
 	"errors"
+	"fmt"
+	"iter"
 	"math"
+	"math/rand/v2"
 	"slices"
+	"strings"
 	"testing"
 
 	"github.com/longrun/longrun/internal/testbed"
+	"github.com/longrun/longrun/internal/testbed/exact"
 	"github.com/longrun/longrun/mdp"
 	"github.com/longrun/longrun/supplychain"
 )
+
+type (
+	state  = supplychain.State
+	action = supplychain.Action
+)
+
+func longer(t *testing.T) {
+	if testing.Short() {
+		t.Skip("not short")
+	}
+}
+
+func wantError(t *testing.T, err error, words string) {
+	t.Helper()
+	if !strings.Contains(fmt.Sprint(err), words) {
+		t.Errorf("the error lacks %q: %v", words, err)
+	}
+}
 
 func wantNear(t *testing.T, got mdp.Estimate, want float64) {
 	t.Helper()
@@ -34,7 +57,7 @@ var thresholds = Family[int, int]{
 // reached so rarely that only the first can be told exactly.
 func TestSearchFindsServiceRates(t *testing.T) {
 	longer(t)
-	found, err := Search(t.Context(), testbed.ServiceRate{Capacity: 50}, 0, thresholds, SBOS{})
+	found, err := Search(t.Context(), testbed.ServiceRate{Capacity: 50}, 0, thresholds, Settings{})
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -52,7 +75,7 @@ func TestSearchOnSemiMarkovModel(t *testing.T) {
 		Policy: func(limit []int) mdp.Policy[int, int] {
 			return mdp.PolicyFunc[int, int](func(s int) int { return testbed.Repair * min(s/limit[0], 1) })
 		},
-	}, SBOS{})
+	}, Settings{})
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -81,18 +104,38 @@ func TestSearchFindsReorderPolicy(t *testing.T) {
 	found, err := Search(t.Context(), m, m.Start(), Family[state, action]{
 		Lower: []int{-20, 0}, Upper: []int{90, 90},
 		Policy: func(v []int) mdp.Policy[state, action] { return m.Policy(reorder{v[0], v[1]}) },
-	}, SBOS{})
+	}, Settings{})
 	if err != nil {
 		t.Fatal(err)
 	}
-	if got := exactly(t, m, found.Policy); got > 50.4060203*1.001 {
+	if got := exact.Cost(t, m, m.Start(), found.Policy); got > 50.4060203*1.001 {
 		t.Errorf("%v costs %v; (15, 65) costs 50.406", found.Values, got)
 	}
 }
 
+// The level that is best is a billion times the least step, and the box is as wide as it can be.
+func TestSearchOverAWideRange(t *testing.T) {
+	longer(t)
+	const best = 987_654_321
+	found, err := Search(t.Context(), distance{best}, 0, Family[int, int]{
+		Lower: []int{-math.MaxInt32}, Upper: []int{math.MaxInt32},
+		Policy: func(v []int) mdp.Policy[int, int] { return mdp.PolicyFunc[int, int](func(int) int { return v[0] }) },
+	}, Settings{})
+	if err != nil || found.Values[0] != best {
+		t.Errorf("got %+v, %v", found, err)
+	}
+}
+
+// distance has one state, and charges for an action's distance from the best.
+type distance struct{ best int }
+
+func (d distance) Actions(int) iter.Seq[int]       { return slices.Values([]int{d.best}) }
+func (d distance) Cost(_, a int) float64           { return 1 + math.Abs(float64(a)-float64(d.best)) }
+func (distance) Sample(_, _ int, _ *rand.Rand) int { return 0 }
+
 func TestSearchStopsAtItsLimit(t *testing.T) {
 	longer(t)
-	found, err := Search(t.Context(), testbed.ServiceRate{Capacity: 5}, 0, thresholds, SBOS{MaxIterations: 1})
+	found, err := Search(t.Context(), testbed.ServiceRate{Capacity: 5}, 0, thresholds, Settings{MaxIterations: 1})
 	if !errors.Is(err, mdp.ErrNotConverged) || found == nil || found.Converged || found.Iterations != 1 {
 		t.Errorf("got %+v, %v", found, err)
 	}
@@ -115,7 +158,7 @@ func TestBadFamilies(t *testing.T) {
 		"starting points has a policy":  with(func(f *Family[int, int]) { f.Policy = func([]int) mdp.Policy[int, int] { return nil } }),
 		"index out of range [2] with l": with(func(f *Family[int, int]) { f.Policy = func(v []int) mdp.Policy[int, int] { _ = v[2]; return nil } }),
 	} {
-		found, err := Search(t.Context(), testbed.ServiceRate{Capacity: 5}, 0, family, SBOS{})
+		found, err := Search(t.Context(), testbed.ServiceRate{Capacity: 5}, 0, family, Settings{})
 		if wantError(t, err, want); found != nil {
 			t.Errorf("%s: there is a result", want)
 		}
@@ -125,7 +168,7 @@ func TestBadFamilies(t *testing.T) {
 	_, err := Search(t.Context(), m, m.Start(), Family[state, action]{
 		Lower: []int{500}, Upper: []int{501},
 		Policy: func(v []int) mdp.Policy[state, action] { return m.Policy(always(v[0])) },
-	}, SBOS{})
+	}, Settings{})
 	if !errors.As(err, new(*mdp.ModelError)) {
 		t.Errorf("an infeasible policy gives %v", err)
 	}

@@ -1,0 +1,145 @@
+package pullpolicy
+
+import (
+	"context"
+	"fmt"
+	"slices"
+
+	"github.com/longrun/longrun/internal/par"
+	"github.com/longrun/longrun/internal/sbos"
+	"github.com/longrun/longrun/mdp"
+	"github.com/longrun/longrun/supplychain"
+)
+
+// A tuning is one call of [SBOS.Tune] or [SBOS.Best], with what its searches share.
+type tuning struct {
+	*sbos.Session
+	whole      *shape
+	components []*component
+	memory     int
+	targeted   bool
+
+	rules    []Allocation
+	sharings map[int]*sharing // by index in rules
+}
+
+// A component is a connected part of the network.
+type component struct {
+	*shape
+	places   []int // of its routes in the whole
+	outlooks []outlook
+	layouts  map[Kind]*layout
+	sharings map[int]*sharing
+}
+
+// run checks the settings, and calls f with a tuning. It returns f's error, or else
+// the first limit that was met.
+func (s SBOS) run(ctx context.Context, m *supplychain.Model, f func(context.Context, *tuning) error) error {
+	settings, err := s.search()
+	if err != nil {
+		return named(err)
+	}
+	return named(par.Guard(func() error {
+		return sbos.Run(ctx, sbos.Settings(settings), func(ctx context.Context, session *sbos.Session) error {
+			return f(ctx, newTuning(session, m, s.Allocations))
+		})
+	}))
+}
+
+func newTuning(session *sbos.Session, m *supplychain.Model, rules []Allocation) *tuning {
+	t := &tuning{Session: session, whole: newShape(m), targeted: len(m.Targets()) > 0, rules: rules, sharings: map[int]*sharing{}}
+	if !t.whole.divides() {
+		t.rules = rules[:1]
+	}
+	for _, model := range m.Components() {
+		c := &component{shape: t.whole, layouts: map[Kind]*layout{}, sharings: map[int]*sharing{}}
+		if model != m {
+			c.shape = newShape(model)
+		}
+		c.places, c.outlooks = t.whole.placesOf(c.shape), c.shape.outlooks()
+		t.components, t.memory = append(t.components, c), max(t.memory, c.memory(c.outlooks))
+	}
+	return t
+}
+
+func (t *tuning) sharing(rule int) *sharing {
+	if t.sharings[rule] == nil {
+		t.sharings[rule] = newSharing(t.whole, t.rules[rule], nil, t.whole.model.Grain())
+	}
+	return t.sharings[rule]
+}
+
+func (c *component) sharing(rule int, whole *sharing) *sharing {
+	if c.sharings[rule] == nil {
+		c.sharings[rule] = whole.within(c.shape, c.places)
+	}
+	return c.sharings[rule]
+}
+
+func (c *component) layout(kind Kind, seed uint64) *layout {
+	if c.layouts[kind] == nil {
+		c.layouts[kind] = newLayout(kind, c.shape, c.outlooks, seed)
+	}
+	return c.layouts[kind]
+}
+
+// adopt returns, as policies on the tuning's model, those that are of some kinds or
+// their special cases.
+func (t *tuning) adopt(policies []*Policy, kinds ...Kind) ([]*Policy, error) {
+	var kept []*Policy
+	for k, p := range policies {
+		if p == nil || !slices.ContainsFunc(kinds, p.startsKind) {
+			continue
+		}
+		p, err := p.Plan().Policy(t.whole.model, p.sharing.rule)
+		if err != nil {
+			return nil, fmt.Errorf("known policy %d is for another network: %w", k, err)
+		}
+		kept = append(kept, p)
+	}
+	return kept, nil
+}
+
+// startsKind reports whether p is of a kind, or of one of its special cases.
+func (p *Policy) startsKind(kind Kind) bool {
+	return p.kind == kind || slices.Contains(kind.specialCases(), p.kind)
+}
+
+// startsFor returns those of some policies that are of a kind or its special cases.
+func startsFor(kind Kind, policies []*Policy) []*Policy {
+	return slices.DeleteFunc(slices.Clone(policies), func(p *Policy) bool { return !p.startsKind(kind) })
+}
+
+// simulator runs some policies on a variant of the whole model, by index.
+func (t *tuning) simulator(m mdp.Model[supplychain.State, supplychain.Action], policies []*Policy) sbos.Simulator {
+	return sbos.Simulator{
+		Run: func(index []int, seed uint64) *mdp.Run {
+			return mdp.NewRun(m, t.whole.model.Start(), policies[index[0]], seed)
+		},
+		Memory: t.memory, Cycle: t.whole.phases, Width: len(t.whole.nodes),
+		Smooth: !slices.ContainsFunc(t.components, func(c *component) bool { return !c.layout(policies[0].kind, t.Seed).space.Smooth }),
+	}
+}
+
+// The final estimate of a cost is at least estimateWork periods times stocks long, and
+// within these bounds. It may go on for maxEstimate times as long, to settle.
+const (
+	estimateWork = 8_000_000
+	leastPeriods = 4_000
+	mostPeriods  = 1_000_000
+	maxEstimate  = 16
+)
+
+// result estimates a policy's cost with a share of the usual effort.
+func (t *tuning) result(ctx context.Context, p *Policy, effort float64) (*Result, error) {
+	m := t.whole.model
+	periods := int(effort * float64(min(max(estimateWork/len(t.whole.nodes), leastPeriods), mostPeriods)))
+	settings := mdp.Simulation{WarmUp: t.memory, Periods: periods, Batches: 32}
+	if settings.Batches*t.memory > periods { // the warm-ups would be most of the work
+		settings.Batches = 8
+	}
+	// To show that a run has settled takes stretches that outlast its memory.
+	settings.MaxPeriods = maxEstimate * max(periods, int(effort*float64(4*settings.Batches*t.memory)))
+	cost, err := sbos.Estimate(ctx, t.Session, m, m.Start(), p, settings)
+	return &Result{Policy: p, Outcome: Outcome{Cost: cost, Iterations: t.Races}}, err
+}
