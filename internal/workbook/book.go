@@ -131,13 +131,9 @@ func (b *Book) bestSheet(score textfile.Score) (string, error) {
 	var best []string
 	most := 0
 	for _, name := range b.names {
-		rows, err := b.values(name, 2*textfile.HeadRows)
+		sheet, err := b.Head(name, score)
 		if err != nil {
 			continue // a chart, or a fault that matters only if the sheet is named
-		}
-		sheet, err := textfile.NewSheet(name, rows, score)
-		if err != nil {
-			continue
 		}
 		if points := score(sheet.Headings); points > most {
 			best, most = []string{name}, points

@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/longrun/longrun/internal/textfile"
+	"github.com/longrun/longrun/internal/workbook"
 )
 
 var orderSheetNames = []string{"open orders", "orders", "on order", "purchase orders", "open purchase orders", "open POs", "POs", "PO", "inbound", "incoming", "Bestellungen"}
@@ -41,9 +42,9 @@ func orderSheet(book textfile.Book, stockSheet string) (string, error) {
 	for _, i := range textfile.Find(others, orderSheetNames...) {
 		found = append(found, others[i])
 	}
-	if found == nil {
+	if book, ok := book.(*workbook.Book); ok && found == nil {
 		for _, name := range others {
-			if sheet, err := book.Sheet(name, orderColumns.score); err == nil && hasRole(sheet.Headings, roleDue, roleDueIn) && !hasRole(sheet.Headings, roleLevel) &&
+			if sheet, err := book.Head(name, orderColumns.score); err == nil && hasRole(sheet.Headings, roleDue, roleDueIn) && !hasRole(sheet.Headings, roleLevel) &&
 				hasRole(sheet.Headings, roleOnOrder, roleOrdered, roleQuantity) {
 				found = append(found, name)
 			}
@@ -56,6 +57,9 @@ func orderSheet(book textfile.Book, stockSheet string) (string, error) {
 }
 
 func (s *stocktake) readOrders(l *stockList) error {
+	if i := slices.IndexFunc(l.others, l.holdsDates); i >= 0 && !l.has(roleDue, roleDueIn, rolePlaced) {
+		s.warnings.add(`the open orders' dates are passed over; write "due date" or "order date" for the column`, textfile.Quote(l.Headings[l.others[i]]))
+	}
 	foreign, err := s.eachRow(l, func(stock int, row listRow) error { return s.readOrder(l, stock, row) })
 	if err != nil || foreign == nil {
 		return err

@@ -9,7 +9,6 @@ import (
 	"time"
 
 	"github.com/longrun/longrun/internal/textfile"
-	_ "github.com/longrun/longrun/internal/workbook" // lets textfile read workbooks
 	"github.com/longrun/longrun/supplychain"
 )
 

@@ -105,6 +105,7 @@ var chainLists = []stockCase{
 	{"site,item,bin,level,on order|depot,tea,1,7,10|depot,tea,2,1,10|shop,tea,1,1,", "8[5 5] 1[0][0]", "warning: the column \"on order\" has the same figure"},
 	{"site,item,level,on order,ordered 1 ago|depot,tea,7,4,4|shop,tea,1,,", "7[4 0] 1[0][0]", ""},
 	{"site,item,level,on order|depot,tea,7,4|shop,tea,1,yes", "7[2 2] 1[0][0]", "warning: text that may mean open orders"},
+	{"site,item,level,order qty|depot,tea,7,24|shop,tea,1,12", "7[0 0] 1[0][0]", "warning: if it means open orders"},
 	{"site,item,level,on order|shop,tea,1,2 CS", "error", `line 2: column "on order": "2 CS" is not`},
 	{"site,item,level,open PO units|shop,tea,1,4", "error", "may mean open orders"},
 
@@ -120,6 +121,7 @@ var chainLists = []stockCase{
 	{chainStock + "site,item,qty,due|depot,tea,4,2025-06-01", "7[4 0] 1[0][0]", "warning: orders that are due after more than the lead time"},
 	{chainStock + "site,item,qty ordered,qty received,status,ETA|depot,tea,9,5,partially received,3/18/25|depot,tea,9,0,Cancelled,3/19/25", "7[0 4] 1[0][0]", `the orders that are "Cancelled"`},
 	{chainStock + "site,item,qty,order date|depot,tea,4,2025-03-16|shop,tea,5,2025-03-14", "7[4 0] 1[0][5]", ""},
+	{chainStock + "Issuing plant,Receiver,item,qty,When|depot,shop,tea,3,2025-03-18", "7[0 0] 1[1]+1[1]", "warning: the open orders' dates are passed over"},
 	{chainStock + "site,item,qty,due|depot,tea,4,", "7[2 2] 1[0][0]", "spread evenly"},
 	{chainStock + "site,item,qty,due|depot,tea,4,2025-03-18|shpo,tea,4,2025-03-18", "7[0 4] 1[0][0]", `warning: an open order is passed over: line 3: the network has no site "shpo"`},
 	{chainStock + "site,item,qty,due|depot,tea,4,03/04/2025", "error", `open orders: line 2: column "due": day and month could be swapped`},

@@ -34,7 +34,7 @@ const (
 // roleHeadings lists the headings of each role, with commas between them.
 // Those after a bar count only if the list has none of those before it.
 var roleHeadings = map[role]string{
-	roleSite: "site,location,warehouse,whse,wh,store,shop,branch,plant,depot,facility,outlet,ship to,deliver to,destination,to,lager,werk,standort,filiale",
+	roleSite: "site,location,warehouse,whse,wh,store,shop,branch,plant,depot,facility,outlet,ship to,deliver to,destination,to,to location,to site,to warehouse,lager,werk,standort,filiale",
 	roleItem: "item,product,part,sku,article,material,stock code,code,artikel,artikelnummer",
 	roleLink: "link|supplier,vendor,from,source,ship from,lieferant",
 	roleLevel: "level,on hand,stock|qty on hand,quantity on hand,on hand qty,on hand quantity,units on hand,stock on hand,qoh,soh,in stock,qty in stock," +
@@ -50,7 +50,8 @@ var roleHeadings = map[role]string{
 	roleOrdered:   "quantity ordered,qty ordered,ordered qty,ordered quantity,order qty,order quantity,po qty,po quantity,ordered,bestellmenge",
 	roleReceived:  "quantity received,qty received,received qty,received quantity,received,delivered,qty delivered,delivered qty,delivered quantity",
 	roleDue: "eta,expected,expected date,expected on,expected delivery,expected delivery date,expected receipt date,expected arrival,arrival,arrival date" +
-		"|confirmed date,promised date,promise date|due date,due,date due,due on,delivery date,liefertermin,lieferdatum",
+		"|confirmed date,promised date,promise date|due date,due,date due,due on,delivery date,liefertermin,lieferdatum" +
+		"|scheduled date,receipt date,required date,requested date,need by,need by date",
 	roleDueIn:  "due in,due in periods,periods left,arrives in",
 	rolePlaced: "order date,date ordered,ordered on,po date,bestelldatum",
 	roleStatus: "status,order status,po status,line status",

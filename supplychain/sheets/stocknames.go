@@ -65,7 +65,7 @@ func (n *stockNames) findColumns(l *stockList) error {
 		}
 		if headed == nil {
 			for place := range l.Headings {
-				if !l.isTaken(place) && !slices.Contains(headingPlaces(l.Headings, roleItem), place) {
+				if !l.isTaken(place) && !mentions(l.Headings[place], "from source supplying issuing") && !slices.Contains(headingPlaces(l.Headings, roleItem), place) {
 					consider(place)
 				}
 			}

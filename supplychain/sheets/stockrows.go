@@ -168,6 +168,8 @@ func (s *stocktake) readCounts(l *stockList, stock int, row listRow) error {
 		case !ok, isTotal && isOrder:
 		case r == roleOrdered && (l.has(roleOnOrder) || l.aged != nil):
 			s.notes.add(passedOver, "the column "+textfile.Quote(l.Headings[place]))
+		case r == roleOrdered && !mentions(l.Headings[place], "ordered") && !l.has(roleDue, roleDueIn): // perhaps the size of a usual order
+			s.warnings.add(`if it means open orders, write "on order" for the column`, textfile.Quote(l.Headings[place]))
 		case r != roleBacklog && r != roleOwed && isRemark(row.cells[place]):
 			s.warnings.add(textPassedOver, textfile.Quote(l.Headings[place]))
 		default:

@@ -188,7 +188,7 @@ func (g *grouping) addUp(sales []sale, r *Remarks) ([]sale, error) {
 // noPeriod says why a label names no period.
 func (g *grouping) noPeriod(label string) string {
 	if label == "" || isPivotBlank(label) {
-		return g.label.quoted() + " is empty"
+		return g.label.quoted() + " is empty; if it means the same as above, fill it in"
 	}
 	if !textfile.ReadDates([]string{label}, "").Values[0].IsZero() {
 		return fmt.Sprintf("%s: %s is not a date when read %s like the others", g.label.quoted(), textfile.Quote(label), g.dates.Order)

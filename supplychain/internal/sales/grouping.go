@@ -15,6 +15,7 @@ import (
 type grouping struct {
 	table   *Table
 	where   []*column
+	kinds   []kindColumn
 	times   []*column // those that tell when a row's sales were made
 	label   *column   // the one that names a row's period, or nil
 	certain bool      // the query or the label's heading says that it does
@@ -57,6 +58,7 @@ func (g *grouping) build(q Query) (err error) {
 	if err := g.findLabel(q); err != nil {
 		return err
 	}
+	g.kinds = g.findKindColumns()
 	var total []bool
 	total, g.maybeTotal = g.findTotals()
 	rows := make([]int32, 0, t.rows())
@@ -64,6 +66,9 @@ func (g *grouping) build(q Query) (err error) {
 		if !total[row] {
 			rows = append(rows, row)
 		}
+	}
+	if left := len(total) - len(rows); left > 0 && (g.label == nil || g.label.heading != longPeriod) {
+		g.note("%s of totals or averages left out", textfile.Count(left, "row"))
 	}
 	if err := g.divide(rows); err != nil {
 		return err

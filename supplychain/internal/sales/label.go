@@ -39,7 +39,7 @@ func (c *column) isDated() bool {
 func (g *grouping) findLabel(q Query) (err error) {
 	t := g.table
 	g.times = t.columnsWhere(func(c *column) bool {
-		return !slices.Contains(g.where, c) && c.quantities == nil && (hasWord(c.heading, timeWords) || c.isDated())
+		return !slices.Contains(g.where, c) && c.quantities == nil && (hasWord(c.heading, timeWords) && !hasWord(c.heading, "lead") || c.isDated())
 	})
 	usual := pick(t.columns, textfile.Find(t.sheet.Headings, periodHeadings...))
 	dated := slices.DeleteFunc(slices.Clone(g.times), func(c *column) bool { return !c.isDated() })

@@ -115,10 +115,11 @@ func (t *Table) History(q Query) (*History, error) {
 		return nil, err
 	}
 	t.work += int64(len(rows))
-	sales, err := g.read(rows, units)
+	sales, err := g.read(rows, units, &remarks)
 	if err != nil {
 		return nil, err
 	}
+	g.remarkOnMixture(sales, &remarks)
 	h := &History{}
 	if g.calendar == nil {
 		h.Periods, err = g.rowsAsPeriods(sales)

@@ -1,6 +1,7 @@
 package sales
 
 import (
+	"cmp"
 	"slices"
 	"time"
 
@@ -23,6 +24,7 @@ func (g *grouping) describe(rows []int32, eachRow bool) (p Periods, err error) {
 		}
 	}
 	if dates == nil {
+		p.warnOfSkippedNumbers()
 		return p, nil
 	} else if undated >= 0 {
 		p.warn("%s on %s is not a date like the others, and counts as a period", textfile.Quote(g.label.at(undated)), g.table.place(undated))
@@ -49,6 +51,28 @@ func (g *grouping) describe(rows []int32, eachRow bool) (p Periods, err error) {
 		p.Unit = unit
 	}
 	return p, nil
+}
+
+// warnOfSkippedNumbers looks for a gap in labels that count up one by one, such
+// as W1, W2, W5.
+func (p *Periods) warnOfSkippedNumbers() {
+	const longest = 26 // a longer jump may be a new year, as from 2452 to 2501
+	numbers := make([]int, len(p.Labels))
+	for i, label := range p.Labels {
+		numbers[i] = ordinal(label)
+	}
+	order := sortedIndices(len(numbers), func(a, b int) int { return cmp.Compare(numbers[a], numbers[b]) })
+	counts, gap := false, 0
+	for k := 1; k < len(order); k++ {
+		step := numbers[order[k]] - numbers[order[k-1]]
+		// Labels that come in the other order are those of two years.
+		if counts = counts || step == 1; gap == 0 && step > 1 && step <= longest && numbers[order[k-1]] > 0 && order[k] > order[k-1] {
+			gap = k
+		}
+	}
+	if counts && gap > 0 {
+		p.warn("the history has no period between %s and %s; if nothing was sold then, add rows with 0", textfile.Quote(p.Labels[order[gap-1]]), textfile.Quote(p.Labels[order[gap]]))
+	}
 }
 
 func (g *grouping) remarkOnOrder(r *Remarks) {

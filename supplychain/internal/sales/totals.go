@@ -25,9 +25,9 @@ func (g *grouping) findTotals() (total, maybe []bool) {
 			noPeriod := g.label == nil || g.label.at(int32(row)) == ""
 			switch first := leading[row] && !selects; {
 			case !partly[cell], isName && !exact[cell] && c != g.label:
-			case c == g.label, noPeriod && (first || g.label != nil), first && exact[cell] && !g.certain:
+			case c == g.label, noPeriod && g.label != nil, first && exact[cell] && !g.certain:
 				total[row] = true
-			case exact[cell] && !selects:
+			case exact[cell] && !selects, noPeriod && first:
 				maybe[row] = true
 			}
 			leading[row] = leading[row] && c.texts[cell] == ""

@@ -100,9 +100,10 @@ func (t *Table) readQuantities(c *column) *quantities {
 }
 
 // read returns the units of the rows, without the totals among them.
-func (g *grouping) read(rows []int32, units *column) ([]sale, error) {
+func (g *grouping) read(rows []int32, units *column, r *Remarks) ([]sale, error) {
 	t, sales := g.table, make([]sale, 0, len(rows))
-	var sinceTotal int64
+	var sum, sinceTotal int64
+	doubted := false
 	for _, row := range rows {
 		cell := units.cells[row]
 		switch s := (sale{row, units.quantities.units[cell]}); {
@@ -115,10 +116,14 @@ func (g *grouping) read(rows []int32, units *column) ([]sale, error) {
 			return nil, t.errorf(row, "%s: %w", units.quoted(), err)
 		case row == t.gapRow && row > 0 && len(t.columnsWhere(func(c *column) bool { return c.heading != "" })) == 1:
 			return nil, fmt.Errorf("%s: %s: the cell is empty; write 0 for none, or remove the row", t.sheet.Place(int(t.lines[row])-1), units.quoted())
-		case s.units == sinceTotal && len(sales) > 0 && g.maybeTotal[row]:
+		case g.maybeTotal[row] && len(sales) > 0 && (s.units == sinceTotal || s.units == sum):
 			sinceTotal = 0
 		default:
-			sales, sinceTotal = append(sales, s), sinceTotal+s.units
+			if g.maybeTotal[row] && !doubted {
+				doubted = true
+				r.warn("%s is labelled like a total, but is not the sum of the rows above, and counts as sales", t.place(row))
+			}
+			sales, sum, sinceTotal = append(sales, s), sum+s.units, sinceTotal+s.units
 		}
 	}
 	return sales, nil
