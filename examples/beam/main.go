@@ -36,7 +36,7 @@ var (
 	output     = flag.String("output", "out", "the `folder` for the results, which every worker must be able to reach")
 	policies   = flag.String("policies", "", "a `list` drawn from "+strings.Join(study.Names(), ",")+" (default: what suits each component)")
 	iterations = flag.Int("iterations", 1000, "the limit for each tuning and solver")
-	timeLimit  = flag.Duration("time", 0, "each policy's budget on each component; results then depend on the machine (default: none)")
+	timeLimit  = flag.Duration("time", 0, "the budget for each component, or for each of -policies on it; results then depend on the machine (default: none)")
 	seed       = flag.Uint64("seed", 0, "selects the random numbers")
 )
 

@@ -2,8 +2,10 @@ package main
 
 import (
 	"bytes"
+	"cmp"
 	"context"
 	"encoding/json"
+	"errors"
 	"fmt"
 	"runtime"
 	"runtime/debug"
@@ -78,11 +80,17 @@ func solveJob(ctx context.Context, text []byte) (_ *solution, err error) {
 	if err != nil {
 		return nil, err
 	}
-	found, err := study.Run(ctx, m, study.Settings{Policies: j.Budget.Policies, Brief: true, MaxIterations: j.Budget.Iterations, Time: j.Budget.Time, Seed: j.Seed})
+	found, err := study.Run(ctx, m, study.Settings{
+		Policies: j.Budget.Policies, Brief: true, MaxIterations: j.Budget.Iterations, Time: j.Budget.Time, Seed: j.Seed,
+		Flags: map[string]string{"Policies": "-policies", "MaxIterations": "-iterations", "Time": "-time"},
+	})
 	if found == nil {
 		return nil, err
 	}
 	best := found.Best()
+	if best.MissesTargets {
+		return nil, cmp.Or(err, errors.New("no policy was found that meets the fill rates"))
+	}
 	s := &solution{
 		Method: best.Name, Baseline: found.Baseline.Name, Cost: best.Cost, Saving: best.Saving,
 		Certified: best.Certified, Converged: err == nil, Notes: found.Notes,
