@@ -50,7 +50,11 @@ func readWalk(t *testing.T) *walk {
 	}
 	for _, command := range all("```sh\nnetwork (.*)") {
 		// Iterations stand in for time, so that the machine's speed plays no part.
-		w.commands = append(w.commands, strings.Fields(regexp.MustCompile(`-time \w+`).ReplaceAllString(command[1], "-iterations 2")))
+		limit := "-iterations 2"
+		if os.Getenv("LONGRUN_SLOW") == "" {
+			limit += " -policies base-stock -allocation proportional"
+		}
+		w.commands = append(w.commands, strings.Fields(regexp.MustCompile(`-time \w+`).ReplaceAllString(command[1], limit)))
 	}
 	for line := range strings.Lines(string(till)) {
 		w.till = append(w.till, strings.Split(strings.TrimSpace(line), ","))
@@ -108,7 +112,7 @@ func TestTheWalkThrough(t *testing.T) {
 	}
 
 	w.fill(t, "19.05.2025")
-	checked := w.next(t, "133 days from 2025-01-06 to 2025-05-18", "28 held-out periods of real sales, from 2025-04-21 to 2025-05-18", "write correlation: ")
+	checked := w.next(t, "133 days from 2025-01-06 to 2025-05-18", "28 held-out periods of real sales, from 2025-04-21 to 2025-05-18", "disagree", "the replayed periods sold", "write correlation: ")
 	// The till's rows were drawn with a correlation of 0.5.
 	correlation, err := strconv.ParseFloat(regexp.MustCompile(`correlation: (\S+)`).FindStringSubmatch(checked)[1], 64)
 	if err != nil || math.Abs(correlation-0.5) > 0.3 {

@@ -48,9 +48,10 @@ func (b *Backtest) String() string {
 }
 
 const (
-	// A replay disagrees with the simulation if their costs differ by materialGap, and
-	// by chanceDeviations of the replay's standard deviation. That comes from replays of
-	// up to resamples histories that are drawn from the real one.
+	// A replay disagrees with the simulation if their costs differ by materialGap.
+	// Unless the sales show a cause, they must also differ by chanceDeviations of the
+	// replay's standard deviation. That comes from replays of up to resamples histories
+	// that are drawn from the real one.
 	materialGap      = 0.05
 	chanceDeviations = 2.5
 	resamples        = 16
@@ -59,7 +60,7 @@ const (
 // replay runs the backtest for some results, of which the first is the best.
 func (r *runner) replay(ctx context.Context, results []*Result) error {
 	s := r.sales
-	b := &Backtest{Periods: s.periods, HeldOut: s.heldOut}
+	b := &Backtest{Periods: s.periods, HeldOut: s.whole != nil}
 	if s.labels != nil {
 		b.First, b.Last = s.labels[0], s.labels[s.periods-1]
 	}
@@ -93,7 +94,11 @@ func (r *runner) replay(ctx context.Context, results []*Result) error {
 		mean, deviation := stat.MeanStdDev(costs, nil)
 		chance = chanceDeviations * deviation / mean
 	}
-	b.Notes = slices.Concat(r.verdict(results[0], chance), s.causes(r.Model), s.notes)
+	causes := s.causes(r.Model)
+	if len(causes) > 0 {
+		chance = 0
+	}
+	b.Notes = slices.Concat(r.verdict(results[0], chance), causes, s.notes)
 	return nil
 }
 

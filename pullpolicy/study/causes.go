@@ -1,6 +1,7 @@
 package study
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"slices"
@@ -31,21 +32,23 @@ const (
 // causes says how the sales differ from the network's demand, whose periods are
 // independent but for the cycle.
 func (s *Sales) causes(m *supplychain.Model) (notes []string) {
-	if s.periods < fewestForPatterns {
+	// Patterns show best in all the periods, whichever are held out.
+	whole := cmp.Or(s.whole, s)
+	if whole.periods < fewestForPatterns {
 		return nil
 	}
 	// Each stock's surprises are its sales less the mean for the phase.
 	var surprises [][]float64
 	var stocks []supplychain.Node
-	total, expected := make([]float64, s.periods), 0.0
-	for i, sold := range s.demand {
+	total, expected := make([]float64, whole.periods), 0.0
+	for i, sold := range whole.demand {
 		if n := m.Nodes()[i]; sold != nil {
-			means, surprise := make([]float64, m.Cycle()), make([]float64, s.periods)
+			means, surprise := make([]float64, m.Cycle()), make([]float64, whole.periods)
 			for phase := range means {
 				means[phase] = n.Demand.PerPeriod.InPhase(phase).Mean()
 			}
 			for t, units := range sold {
-				surprise[t] = float64(units) - means[(s.phase+t)%len(means)]
+				surprise[t] = float64(units) - means[(whole.phase+t)%len(means)]
 			}
 			floats.Add(total, surprise)
 			surprises, stocks, expected = append(surprises, surprise), append(stocks, n), expected+stat.Mean(means, nil)
@@ -54,14 +57,14 @@ func (s *Sales) causes(m *supplychain.Model) (notes []string) {
 	if expected == 0 {
 		return nil
 	}
-	notes = []string{shift(total, expected), trend(total, expected), season(detrended(total), m.Cycle()), comovement(surprises, stocks)}
+	notes = []string{shift(total, s.periods, expected), trend(total, expected), season(detrended(total), m.Cycle()), comovement(surprises, stocks)}
 	return slices.DeleteFunc(notes, func(note string) bool { return note == "" })
 }
 
-// shift describes sales whose mean is not the network's, as held-out ones may have.
-func shift(surprise []float64, expected float64) string {
-	mean, deviation := stat.MeanStdDev(surprise, nil)
-	if math.Abs(mean) < max(materialChange*expected, significant*stat.StdErr(deviation, float64(len(surprise)))) {
+// shift describes last periods whose mean is not the network's, as held-out ones may have.
+func shift(surprise []float64, last int, expected float64) string {
+	mean := stat.Mean(surprise[len(surprise)-last:], nil)
+	if math.Abs(mean) < max(materialChange*expected, significant*stat.StdErr(stat.StdDev(detrended(surprise), nil), float64(last))) {
 		return ""
 	}
 	return fmt.Sprintf("the replayed periods sold %s a period, where the network expects %s; fit on more recent periods", text.Number(expected+mean), text.Number(expected))

@@ -7,7 +7,6 @@ import (
 	"github.com/longrun/longrun/supplychain"
 )
 
-
 const (
 	// The usual budget is perRootStock times the square root of the number of stocks,
 	// and at most longest. A round of learning takes longer on a larger network, but

@@ -18,7 +18,9 @@ type Sales struct {
 	periods int
 	phase   int      // of the first period
 	labels  []string // by period, or nil
-	heldOut bool
+
+	// whole holds the sales that these were held out of, or is nil.
+	whole *Sales
 
 	// ends holds, by stock, where the lined-up periods end in its own history.
 	ends []int
@@ -135,6 +137,8 @@ func HoldOut(m *supplychain.Model, periods int) (*supplychain.Model, *Sales, err
 		return nil, nil, fmt.Errorf("cannot hold out %s: the histories share %d, of which %d must be left to fit on", text.Count(periods, "period"), s.periods, m.Cycle())
 	}
 	network, i, skipped := m.Network(), 0, s.periods-periods
+	s.whole = new(*s)
+	s.demand = slices.Clone(s.demand)
 	for _, site := range network.Sites {
 		for _, stock := range site.Stocks {
 			if n := m.Nodes()[i]; s.demand[i] != nil {
@@ -150,7 +154,7 @@ func HoldOut(m *supplychain.Model, periods int) (*supplychain.Model, *Sales, err
 	if s.labels != nil {
 		s.labels = s.labels[skipped:]
 	}
-	s.periods, s.phase, s.heldOut = periods, (s.phase+skipped)%m.Cycle(), true
+	s.periods, s.phase = periods, (s.phase+skipped)%m.Cycle()
 	earlier, err := supplychain.New(network)
 	if err != nil {
 		return nil, nil, fmt.Errorf("the network of the earlier periods: %w", err)

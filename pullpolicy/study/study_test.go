@@ -144,7 +144,7 @@ func TestServiceTargets(t *testing.T) {
 	demand := network.Sites[0].Stocks[0].Demand
 	demand.LostSaleCost, demand.FillRate = 0, 0.8
 	m := testbed.Build(t, network)
-	s := mustRun(t.Context(), t, m, Settings{Given: kanban(t, m, 1), Policies: []string{Exact}})
+	s := mustRun(t.Context(), t, m, Settings{Given: kanban(t, m, 1), Policies: []string{"base-stock", Exact}})
 	if !s.Baseline.MissesTargets || !covers(s.Baseline.Service[0], 0.5) || s.Best() == s.Baseline || !strings.Contains(s.String(), "misses a target") {
 		t.Errorf("the given policy passes:\n%v", s)
 	}
