@@ -36,8 +36,9 @@ func (r *runner) findBaseline(ctx context.Context) error {
 	var unmet error
 	for _, kinds := range groups {
 		tuned, err := r.tune(ctx, kinds, portion(limit, tuningShare/float64(len(groups))), results)
-		if _, missed := errors.AsType[*mdp.TargetError](err); missed && len(groups) > 1 {
-			unmet, r.Notes = err, append(r.Notes, err.Error())
+		if missed, ok := errors.AsType[*mdp.TargetError](err); ok && len(groups) > 1 {
+			unmet = err
+			r.leaveOut(string(kinds[0]), missed.Error())
 		} else if err != nil {
 			return err
 		}
@@ -133,12 +134,14 @@ func (r *runner) tune(ctx context.Context, kinds []pullpolicy.Kind, limit time.D
 	}
 	for _, t := range tuned {
 		result := &Result{Name: string(t.Policy.Plan().Kind), Policy: t.Policy, Cost: t.Cost, Iterations: t.Iterations, Ending: Converged}
-		switch result.Elapsed = time.Since(began) / time.Duration(len(tuned)); {
+		result.Elapsed, result.Dropped = time.Since(began)/time.Duration(len(tuned)), t.Dropped
+		switch {
+		case t.Converged:
 		case t.Dropped && r.settings.Brief:
 			continue
-		case t.Dropped:
-			result.Ending, result.Dropped = Limited, true
-		case !t.Converged:
+		case stopped == nil || t.Dropped && ctx.Err() == nil:
+			result.Ending = Limited
+		default:
 			if err := r.end(ctx, result, stopped); err != nil {
 				return nil, err
 			}
@@ -147,6 +150,11 @@ func (r *runner) tune(ctx context.Context, kinds []pullpolicy.Kind, limit time.D
 			return nil, err
 		}
 		results = append(results, result)
+	}
+	for _, kind := range open {
+		if !r.settings.Brief && !slices.ContainsFunc(results, func(result *Result) bool { return result.Name == string(kind) }) {
+			r.leaveOut(string(kind), "it missed a fill_rate target")
+		}
 	}
 	return results, nil
 }

@@ -52,7 +52,7 @@ type Result struct {
 	Notes []string
 
 	// Dropped reports that a kind of pull policy was tuned only roughly, because another
-	// was clearly cheaper.
+	// was cheaper from the start.
 	Dropped bool
 
 	// KeptBaseline reports that a solver found nothing better than the baseline, and
@@ -89,8 +89,8 @@ func (r *Result) status() string {
 		status = "certified optimum within working limits"
 	case r.Certified:
 		status = "certified optimum"
-	case r.Dropped:
-		status = "dropped early as dearer"
+	case r.Dropped && r.Ending != Interrupted:
+		status = "only roughly tuned"
 	case r.KeptBaseline:
 		status += ", found nothing better"
 	}
