@@ -4,6 +4,8 @@ import (
 	"context"
 	"math"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/longrun/longrun/internal/sparse"
 )
 
@@ -75,7 +77,7 @@ func (b *bellman) improve(ctx context.Context) (err error) {
 	if err != nil {
 		return err
 	}
-	sizes := (3*terms + 1) * size.size()
+	sizes := (3*terms + 2) * size.size()
 	if b.lazy && b.tails == nil {
 		expect, decide = func(_, _ int) {}, b.decideLazily
 	}
@@ -110,38 +112,26 @@ func (b *bellman) expect(from, to int) {
 
 // choose finds the values and choices of some nodes in layer k > 0.
 func (b *bellman) choose(k, from, to int) span {
-	layer, next, values, choices := b.graph.Layers[k], b.values[k+1], b.values[k], b.choices[k]
-	for i := from; i < to; i++ {
-		targets, costs := layer.Row(i)
-		least, best := math.Inf(1), 0
-		for c, j := range targets {
-			x := costs[c] + next[j]
-			if x < least {
-				best = c
-			}
-			least = min(least, x) // written apart, neither needs a branch
-		}
-		values[i], choices[i] = least, int32(best)
-	}
-	return spanOf(values[from:to])
+	b.graph.Layers[k].Minimise(b.values[k], b.choices[k], b.values[k+1], from, to)
+	return spanOf(b.values[k][from:to])
 }
 
 // decide finds the rates and choices of some states.
 func (b *bellman) decide(from, to int) span {
 	g, next, h := b.graph, b.values[1], b.values[0]
+	if g.Durations == nil {
+		g.Layers[0].Minimise(b.rates, b.choices[0], next, from, to)
+		floats.Sub(b.rates[from:to], h[from:to])
+		return spanOf(b.rates[from:to])
+	}
 	for s := from; s < to; s++ {
 		targets, costs := g.Layers[0].Row(s)
 		durations := g.durations(s)
 		least, best, here := math.Inf(1), 0, h[s]
 		for c, j := range targets {
-			x := costs[c] + (next[j] - here)
-			if durations != nil {
-				x /= durations[c]
+			if x := (costs[c] + (next[j] - here)) / durations[c]; x < least {
+				least, best = x, c
 			}
-			if x < least {
-				best = c
-			}
-			least = min(least, x)
 		}
 		b.rates[s], b.choices[0][s] = least, int32(best)
 	}

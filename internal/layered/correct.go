@@ -9,7 +9,9 @@ const (
 	sweepShare    = 0.25
 
 	// Sweeps are slow if they narrow the rates less than slowProgress times. After
-	// maxSlowSweeps such iterations they have cost about as much as a solve.
+	// maxSlowSweeps such iterations they have cost about as much as a solve. One
+	// with less than stalledProgress counts twice.
+	stalledProgress = 1.1
 	slowProgress  = 3
 	maxSlowSweeps = 8
 
@@ -39,7 +41,9 @@ func (s *search) correct(ctx context.Context) error {
 		return err
 	}
 	if after > before/slowProgress {
-		s.slowSweeps++
+		if s.slowSweeps++; after > before/stalledProgress {
+			s.slowSweeps++
+		}
 		s.bySolves = s.bySolves || s.slowSweeps >= maxSlowSweeps
 	}
 	return s.shift(ctx, e.correction)
@@ -81,7 +85,7 @@ func (s *search) refine(ctx context.Context) error {
 // looks for unequal recurrent classes.
 func (s *search) solve(ctx context.Context) (ok bool, err error) {
 	e := &s.evaluator
-	if ok, err = e.solve(ctx, s.rates, s.span, s.discount.rate); !ok || err != nil || s.best == nil {
+	if ok, err = e.solve(ctx, s.rates, s.span, s.discount.rate, s.Tolerance.At(s.gain())); !ok || err != nil || s.best == nil {
 		return ok, err
 	}
 	if s.solves++; s.solves&(s.solves-1) != 0 {
@@ -90,7 +94,7 @@ func (s *search) solve(ctx context.Context) (ok bool, err error) {
 	if routed, err := s.routeToBestClass(ctx); !routed {
 		return true, err
 	}
-	return e.solve(ctx, s.rates, s.span, s.discount.rate)
+	return e.solve(ctx, s.rates, s.span, s.discount.rate, s.Tolerance.At(s.gain()))
 }
 
 // routeToBestClass leads a policy with unequal recurrent classes to the best of them, and

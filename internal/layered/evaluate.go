@@ -16,14 +16,12 @@ type evaluator struct {
 
 	correction []float64
 
-	// For sweeps.
-	used   []int32 // the rows that steps has, in increasing order
-	inUse  []bool
-	expect []float64 // by row
+	sweeper
 
 	// For solves.
 	chain     sparse.Chain
 	direct    *sparse.Direct
+	krylov    sparse.Krylov
 	maxWork   float64 // for a factorisation, by transition
 	tooCostly bool    // a factorisation passed maxWork or room
 	rough     bool    // the Krylov method may stop sooner
@@ -31,16 +29,12 @@ type evaluator struct {
 }
 
 const (
-	// damping is Schweitzer's τ: the chance of a move in one sweep, from the
-	// shortest step. Less than 1, it makes a periodic chain converge.
-	damping = 0.9
-
 	// A factorisation may take workPerEntry multiplications for each transition,
 	// which is about what a few hundred Krylov steps cost, and freeWork more.
 	workPerEntry = 6000
 	freeWork     = 1e8
 
-	// A failure of the Krylov method lets a factorisation take workGrowth times as
+	// A Krylov solve that misses its aim lets a factorisation take workGrowth times as
 	// much, up to maxWorkPerEntry.
 	workGrowth      = 32
 	maxWorkPerEntry = 1000 * workPerEntry
@@ -54,11 +48,11 @@ const (
 	failedShare       = 0.5
 	maxKrylovFailures = 20
 
-	// An evaluation's sweeps may read as many entries as sweepPasses improvement
-	// passes, but number from minSweeps to maxSweeps.
-	sweepPasses = 2
-	minSweeps   = 8
-	maxSweeps   = 50
+	// Near the end a solve aims only at toleranceShare of the tolerance, as the widest
+	// rates fall less than the residual's norm. It has missed its aim if it leaves
+	// missedShare times as much.
+	toleranceShare = 0.1
+	missedShare    = 10
 
 	// A solution is centred again if its constant part is maxOffset times the rest,
 	// which costs six digits. Each of up to maxCentrings regains about fifteen.
@@ -66,62 +60,9 @@ const (
 	maxCentrings = 2
 )
 
-// sweep makes the correction by sweeps, until the rates are within target of
-// each other, or the sweeps have used up their share of the work. It returns the width
-// of the rates at the end.
-func (e *evaluator) sweep(ctx context.Context, rates []float64, before span, shortest, target float64) (width float64, err error) {
-	g, x, step := e.graph, e.correction, damping*shortest
-	if e.inUse == nil {
-		e.inUse = make([]bool, g.Chance.Rows())
-	}
-	clear(e.inUse)
-	for _, row := range e.steps.Rows {
-		e.inUse[row] = true
-	}
-	e.used = e.used[:0]
-	for row, used := range e.inUse {
-		if used {
-			e.used = append(e.used, int32(row))
-		}
-	}
-	perSweep := int64(len(e.used))*g.Chance.Entries()/int64(g.Chance.Rows()) + 2*int64(len(x))
-	now, middle := before, before.middle()
-	for s, rate := range rates {
-		x[s] = step * (rate - middle)
-	}
-	for range min(max(sweepPasses*g.Entries()/perSweep, minSweeps), maxSweeps) {
-		err = sparse.Blocks(ctx, len(e.used), blockRows(g.Chance), func(_, from, to int) {
-			g.Chance.MultiplySome(e.expect, x, e.used[from:to])
-		})
-		if err != nil {
-			return 0, err
-		}
-		middle := now.middle()
-		now, err = spanOver(ctx, len(x), blockEntries/2, func(from, to int) span {
-			all, durations := emptySpan, e.steps.Durations
-			for s := from; s < to; s++ {
-				change := e.expect[e.steps.Rows[s]] - x[s]
-				if durations != nil {
-					change /= durations[s]
-				}
-				rate := rates[s] + change
-				x[s] += step * (rate - middle)
-				if rate < all.low || rate > all.high {
-					all = all.join(span{rate, rate})
-				}
-			}
-			return all
-		})
-		if err != nil || now.width() <= target {
-			break
-		}
-	}
-	return now.width(), err
-}
-
 // solve makes the correction x by solving (σI − Q)x = rates for the discount σ. The
 // rates then become σx, but for a constant. It reports whether it succeeded.
-func (e *evaluator) solve(ctx context.Context, rates []float64, before span, discount float64) (ok bool, err error) {
+func (e *evaluator) solve(ctx context.Context, rates []float64, before span, discount, tolerance float64) (ok bool, err error) {
 	n, entries := len(rates), e.graph.transitions(e.steps)
 	room := e.room - sparse.ChainBytes(n, entries)
 	if room < 0 {
@@ -138,26 +79,25 @@ func (e *evaluator) solve(ctx context.Context, rates []float64, before span, dis
 		e.tooCostly = e.direct == nil
 	}
 	if e.direct != nil {
-		e.failures = 0
+		e.failures, e.krylov = 0, sparse.Krylov{}
 		if err := e.direct.Factor(ctx, &e.chain, discount); err != nil {
 			return false, err
 		}
 		return true, e.substitute(ctx, rates, before.middle(), discount)
 	}
-	if sparse.KrylovBytes(n, entries) > room {
+	if room -= sparse.KrylovBytes(n, entries); room < 0 {
 		return false, nil
 	}
-	krylov, err := sparse.NewKrylov(ctx, &e.chain, discount)
-	if err != nil {
+	if err := e.krylov.Prepare(ctx, &e.chain, discount, room); err != nil {
 		return false, err
 	}
 	e.centre(rates, before.middle())
-	share := krylovShare
+	share := min(max(krylovShare, toleranceShare*tolerance/before.width()), roughShare)
 	if e.rough {
 		share = roughShare
 	}
-	reached, err := krylov.Solve(ctx, e.correction, share, krylovSteps)
-	if reached > 10*share && e.maxWork < maxWorkPerEntry {
+	reached, err := e.krylov.Solve(ctx, e.correction, share, krylovSteps)
+	if reached > missedShare*share && e.maxWork < maxWorkPerEntry {
 		e.maxWork, e.tooCostly = workGrowth*e.maxWork, false
 	}
 	if e.failures++; reached < failedShare {

@@ -36,7 +36,7 @@ func (b *bellman) drift(change span) {
 
 // decideLazily is expect and decide for some states.
 func (b *bellman) decideLazily(from, to int) span {
-	const group = 128 // rows that are multiplied together wait for memory together
+	const group = 256 // rows that are multiplied together wait for memory together
 	g, next, h, rise := b.graph, b.values[1], b.values[0], b.rise
 	var space [4 * group]int32
 	for first := from; first < to; first += group {
@@ -50,6 +50,9 @@ func (b *bellman) decideLazily(from, to int) span {
 			targets, costs := g.Layers[0].Row(s)
 			durations, last := g.durations(s), int(b.choices[0][s])
 			here, exact := h[s], next[targets[last]]
+			if durations == nil {
+				here = 0 // so that sums are rounded as decide rounds them
+			}
 			toBeat := costs[last] + (exact - here)
 			if durations != nil {
 				toBeat /= durations[last]

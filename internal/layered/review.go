@@ -87,7 +87,7 @@ const (
 	changingProgress  = 10
 
 	// pauseLength iterations by sweeps cost about as much as one Krylov solve.
-	pauseLength = 5
+	pauseLength = 3
 )
 
 // paceKrylov saves on Krylov solves while the policy is changing: rough ones will

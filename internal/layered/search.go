@@ -40,7 +40,7 @@ func newSearch(ctx context.Context, g *Graph, settings Settings) (*search, error
 	s.discount.rate, s.stall.narrowest = firstDiscount/b.longest, math.Inf(1)
 	s.evaluator = evaluator{
 		graph: g, steps: s.First, room: s.Room, maxWork: workPerEntry,
-		correction: make([]float64, g.States()), expect: b.values[len(g.Layers)],
+		correction: make([]float64, g.States()), sweeper: sweeper{shared: !b.unshared},
 	}
 	if s.First == nil {
 		s.evaluator.steps = g.NewSteps()

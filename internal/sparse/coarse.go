@@ -2,123 +2,46 @@ package sparse
 
 import (
 	"context"
-	"slices"
+
+	"gonum.org/v1/gonum/floats"
 )
 
-// A rate of less than weakShare of all that leave its state is weak.
-const weakShare = 1e-3
-
-// An aggregation divides a chain into groups of states that only weak rates join.
-// Iteration within the groups cannot find their levels, so those come from a
-// coarse chain with one state for each (Simon and Ando, 1961).
-type aggregation struct {
-	group []int32   // by state
-	sizes []float64 // by group
-	exits []exit
+// A coarseSolver finds a constant for each group of states, from the chain of the
+// groups. Errors that vary slowly, or differ between groups that only weak rates
+// join, are nearly such constants. A local preconditioner could not find them.
+type coarseSolver struct {
+	sizes  []float64 // by group
+	direct *Direct   // nil for one group, whose constant does not matter
+	shares []float64 // the coarse chain's distribution
 }
 
-// An exit is a rate from one group to another.
-type exit struct {
-	from, to int32 // states
-	rate     float64
-}
-
-// aggregate finds the groups. All states are one if there would be too many to
-// factorise the coarse chain cheaply.
-func (c *Chain) aggregate(ctx context.Context) (*aggregation, error) {
-	n, out := c.States(), c.outflow()
-	parent := make([]int32, n)
-	for v := range parent {
-		parent[v] = int32(v)
+// factor takes the coarse chain, and reports whether it is within the limits.
+func (s *coarseSolver) factor(ctx context.Context, coarse *Chain, sizes []float64, discount, maxWork float64, maxBytes int64) (ok bool, err error) {
+	if s.sizes = sizes; len(sizes) == 1 {
+		s.direct, s.shares = nil, []float64{1}
+		return true, nil
 	}
-	root := func(v int32) int32 {
-		for ; parent[v] != v; v = parent[v] {
-			parent[v] = parent[parent[v]]
+	if s.direct == nil || !s.direct.Fits(coarse) {
+		if s.direct, err = Plan(ctx, coarse, maxWork, maxBytes); s.direct == nil {
+			return false, err
 		}
-		return v
 	}
-	err := Each(ctx, n, func(i int) {
-		to, rates := c.Row(i)
-		// In a long row, all rates may be small.
-		weak := weakShare * out[i] / float64(len(to))
-		for e, j := range to {
-			if rates[e] >= weak {
-				a, b := root(int32(i)), root(j)
-				parent[max(a, b)] = min(a, b)
-			}
-		}
-	})
-	if err != nil {
-		return nil, err
+	if err := s.direct.Factor(ctx, coarse, discount); err != nil {
+		return false, err
 	}
-	a := &aggregation{group: make([]int32, n)}
-	for v := range int32(n) {
-		if a.group[v] = a.group[root(v)]; parent[v] == v {
-			a.group[v], a.sizes = int32(len(a.sizes)), append(a.sizes, 0)
-		}
-		a.sizes[a.group[v]]++
-	}
-	if len(a.sizes) == 1 || len(a.sizes) > mostGroups {
-		return oneGroup(n), nil
-	}
-	return a, Each(ctx, n, func(i int) {
-		to, rates := c.Row(i)
-		for e, j := range to {
-			if a.group[j] != a.group[i] {
-				a.exits = append(a.exits, exit{int32(i), j, rates[e]})
-			}
-		}
-	})
+	s.shares = make([]float64, len(sizes))
+	s.shares[0] = discount
+	return true, s.direct.solveTransposed(ctx, s.shares)
 }
 
-const mostGroups = 1000
-
-func oneGroup(states int) *aggregation {
-	return &aggregation{group: make([]int32, states), sizes: []float64{float64(states)}}
+// solve replaces the groups' sums of a right-hand side by their constants. It returns
+// the gain: a part of the right-hand side that is the same in all states, and that it
+// leaves out, as the constant for it would swamp the others.
+func (s *coarseSolver) solve(ctx context.Context, sums []float64) (gain float64, err error) {
+	floats.Div(sums, s.sizes)
+	gain = floats.Dot(s.shares, sums)
+	if floats.AddConst(-gain, sums); s.direct != nil {
+		err = s.direct.Solve(ctx, sums)
+	}
+	return gain, err
 }
-
-// coarse returns the chain of the groups, in which each state has a weight.
-func (a *aggregation) coarse(weight func(state int32) float64) *Chain {
-	k := len(a.sizes)
-	rates, c := make([]float64, k*k), new(Chain)
-	for _, e := range a.exits {
-		rates[int(a.group[e.from])*k+int(a.group[e.to])] += weight(e.from) * e.rate
-	}
-	for row := range slices.Chunk(rates, k) {
-		for j, rate := range row {
-			if rate > 0 {
-				c.Add(int32(j), rate)
-			}
-		}
-		c.End()
-	}
-	return c
-}
-
-// balance scales each group's part of a distribution so that the flows between
-// the groups balance (Koury, McAllister and Stewart, 1984).
-func (a *aggregation) balance(ctx context.Context, x []float64) error {
-	if len(a.sizes) == 1 {
-		return nil
-	}
-	const least = 1e-100 // keeps every exit open
-	mass := make([]float64, len(a.sizes))
-	for i, g := range a.group {
-		x[i] = max(x[i], least)
-		mass[g] += x[i]
-	}
-	coarse := a.coarse(func(i int32) float64 { return x[i] / mass[a.group[i]] })
-	shares, err := coarse.stationary(ctx, len(mass), unlimitedWork, unlimitedBytes)
-	if err != nil {
-		return err
-	}
-	for i, g := range a.group {
-		x[i] *= shares[g] / mass[g]
-	}
-	return nil
-}
-
-const (
-	unlimitedWork  = 1e300
-	unlimitedBytes = 1 << 62
-)

@@ -24,7 +24,9 @@ func Each(ctx context.Context, n int, f func(i int)) error {
 // unless ctx ends first.
 func Blocks(ctx context.Context, n, size int, f func(block, from, to int)) error {
 	if n <= size {
-		f(0, 0, n)
+		if n > 0 {
+			f(0, 0, n)
+		}
 		return ctx.Err()
 	}
 	return par.For(ctx, (n+size-1)/size, func(block int) error {

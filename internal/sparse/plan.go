@@ -21,45 +21,35 @@ type Direct struct {
 	// only the waves before.
 	waves [][]run
 
-	scratch, gathered []float64
+	// topOfFirstWave marks the fronts of the first wave whose parents are in a later
+	// one. Their Schur complements are kept from one factorisation to the next.
+	topOfFirstWave []bool
+
+	// factored is what the factors are of. Its rates are nil until they are whole.
+	factored struct {
+		rates    []float64
+		discount float64
+	}
 }
 
-// A run is the fronts from the first number up to, but without, the second.
-type run [2]int
+// A run is the fronts from a number up to, but without, another.
+type run struct{ from, to int }
 
-// A front is a dense matrix in which some states are eliminated. Its rows are
-// the pivots and then the rest; its columns are the same and then the discount.
-// States have their numbers in the order of elimination.
-type front struct {
-	first, pivots int
-	rest          []int32 // increasing
-	children      []int32
-	entries       []entry
-	inParent      []int32 // the column there of each of the rest, and of the discount
+// The memory that planning and solving take besides the factors.
+const (
+	planStateBytes = 100
+	planRateBytes  = 40
+	frontBytes     = 250
 
-	// The factors: the pivots' rows, and the rest's multipliers. On the
-	// diagonal is the inverse of the pivot.
-	upper, lower []float64
-
-	// dense is the matrix, from its elimination until its parent's.
-	dense *[]float64
-}
-
-// An entry says where in a front one of the chain's rates goes.
-type entry struct{ rate, place int32 }
-
-func (f *front) size() int { return f.pivots + len(f.rest) }
-
-// work returns the number of multiplications that eliminating f takes.
-func (f *front) work() float64 {
-	all, rest := float64(f.size()), float64(len(f.rest))
-	return (all*all*all - rest*rest*rest) / 3
-}
+	// About liveFronts of the widest are alive at once, as Schur complements in
+	// buffers of up to twice their size.
+	liveFronts = 12
+)
 
 // Plan prepares to solve chains with c's pattern. It returns nil if their
 // factors would take more than so many multiplications or bytes.
 func Plan(ctx context.Context, c *Chain, maxWork float64, maxBytes int64) (*Direct, error) {
-	maxBytes -= 100*int64(c.States()) + 32*int64(len(c.columns))
+	maxBytes -= planStateBytes*int64(c.States()) + planRateBytes*int64(len(c.columns))
 	if maxBytes < 0 || len(c.columns) > math.MaxInt32 {
 		return nil, nil
 	}
@@ -114,17 +104,15 @@ func (d *Direct) lay(ctx context.Context, cut *dissection, maxBytes int64) error
 		f.rest = slices.Clone(rest)
 		size := int64(f.size())
 		work += f.work()
-		held += 8*int64(f.pivots)*(size+1+int64(len(rest))) + 8*size + 200
+		held += 8*int64(f.pivots)*(size+1+int64(len(rest))) + 16*size + frontBytes
 		widest = max(widest, size)
-		// Several dense matrices are alive at once, in buffers of up to twice their size.
-		if work > cut.maxWork || held+64*widest*widest > maxBytes || size*(size+1) > math.MaxInt32 {
+		if work > cut.maxWork || held+8*liveFronts*widest*widest > maxBytes || size*(size+1) > math.MaxInt32 {
 			return errCostly
 		}
 		if err := ctx.Err(); err != nil {
 			return err
 		}
 	}
-	d.scratch, d.gathered = make([]float64, len(d.order)), make([]float64, widest)
 	d.work = work
 	d.schedule(work)
 	return d.place(ctx, number)
@@ -163,17 +151,25 @@ func (d *Direct) place(ctx context.Context, number []int32) error {
 		for k := d.pattern.begin(state); k < d.pattern.ends[state]; k++ {
 			i, j := number[state], number[d.pattern.columns[k]]
 			f := &d.fronts[owner[min(i, j)]]
-			f.entries = append(f.entries, entry{int32(k), f.column(i)*int32(f.size()+1) + f.column(j)})
+			f.entries = append(f.entries, entry{int32(k), uint16(f.column(i)), uint16(f.column(j))})
 		}
 	})
 }
 
+// The first wave has about firstWaveRuns, to keep many cores busy and to let a
+// change of few rates spare most of them. A run of less than minRunWork is not
+// worth waking a core for.
+const (
+	firstWaveRuns = 64
+	minRunWork    = 1e6
+)
+
 // schedule makes the first wave of small subtrees, and the others of the single
 // fronts above them.
 func (d *Direct) schedule(total float64) {
-	small := max(total/32, 1e6)
+	small := max(total/firstWaveRuns, minRunWork)
 	work, wave := make([]float64, len(d.fronts)), make([]int, len(d.fronts))
-	d.waves = make([][]run, 1)
+	d.waves, d.topOfFirstWave = make([][]run, 1), make([]bool, len(d.fronts))
 	inRun := make([]bool, len(d.fronts)+1) // its parent is in its run
 	for k := range d.fronts {
 		f := &d.fronts[k]
@@ -183,7 +179,7 @@ func (d *Direct) schedule(total float64) {
 		}
 		for _, c := range f.children {
 			if inRun[c] = work[k] <= small; !inRun[c] {
-				wave[k] = max(wave[k], wave[c]+1)
+				wave[k], d.topOfFirstWave[c] = max(wave[k], wave[c]+1), wave[c] == 0
 			}
 		}
 	}

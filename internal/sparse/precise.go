@@ -71,7 +71,7 @@ func (p *Precise) assemble(k int, c *Chain, discount func(state int) *big.Float)
 		p.add(&a[(i+1)*width-1], discount(int(state)))
 	}
 	for _, e := range f.entries {
-		p.add(&a[e.place], big.NewFloat(c.rates[e.rate]))
+		p.add(&a[int(e.row)*width+int(e.column)], big.NewFloat(c.rates[e.rate]))
 	}
 	for _, number := range f.children {
 		child := &p.plan.fronts[number]

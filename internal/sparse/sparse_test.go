@@ -73,9 +73,17 @@ func TestSolversAgainstDenseAlgebra(t *testing.T) {
 		plain := residual(a, func(x []float64) error { return direct.Solve(t.Context(), x) })
 		transposed := residual(a.T(), func(x []float64) error { return direct.solveTransposed(t.Context(), x) })
 		iterated := residual(a, func(x []float64) error {
-			krylov, err := NewKrylov(t.Context(), c, discount)
+			// Its rates are rounded, so a second solve corrects the first.
+			var krylov Krylov
+			var second mat.VecDense
+			err := krylov.Prepare(t.Context(), c, discount, unlimitedBytes)
 			if err == nil {
 				_, err = krylov.Solve(t.Context(), x, 1e-11, 1000)
+			}
+			if err == nil {
+				second.MulVec(a, mat.NewVecDense(len(x), x))
+				_, err = krylov.Solve(t.Context(), floats.SubTo(second.RawVector().Data, b, second.RawVector().Data), 1e-11, 1000)
+				floats.Add(x, second.RawVector().Data)
 			}
 			return err
 		})

@@ -132,10 +132,10 @@ func (c *Chain) iterateTwice(ctx context.Context, n int, maxBytes int64) ([]floa
 // A balancer improves a distribution until the flows into and out of each state
 // are equal.
 type balancer struct {
-	into    *Chain
-	outflow []float64
-	krylov  *Krylov
-	groups  *aggregation
+	chain, into *Chain
+	outflow     []float64
+	krylov      Krylov
+	groups      *aggregation
 }
 
 const (
@@ -151,11 +151,16 @@ const (
 )
 
 func (c *Chain) newBalancer(ctx context.Context) (b *balancer, err error) {
-	b = &balancer{outflow: c.outflow()}
+	b = &balancer{chain: c, outflow: c.outflow()}
 	if b.into, err = c.transposed(ctx); err != nil {
 		return nil, err
 	}
-	if b.krylov, err = newKrylov(ctx, b.into, b.outflow, oneGroup(c.States()), 0); err != nil {
+	inflow := b.into.outflow()
+	if err := b.krylov.split(ctx, b.into, func(state int32) float64 { return b.outflow[state] - inflow[state] }); err != nil {
+		return nil, err
+	}
+	// The transposed equations are not nearly solved by constants, so there is one group.
+	if _, err := b.krylov.regroup(ctx, b.into, oneGroup(c.States()), 0, 0); err != nil {
 		return nil, err
 	}
 	b.groups, err = c.aggregate(ctx)
@@ -165,7 +170,7 @@ func (c *Chain) newBalancer(ctx context.Context) (b *balancer, err error) {
 func (b *balancer) iterate(ctx context.Context, x []float64) error {
 	excess := make([]float64, len(x))
 	for range balanceRounds {
-		if err := b.groups.balance(ctx, x); err != nil {
+		if err := b.groups.balance(ctx, b.chain, x); err != nil {
 			return err
 		}
 		if err := Each(ctx, len(x), func(i int) { excess[i] = b.into.dot(i, x) - b.outflow[i]*x[i] }); err != nil {
