@@ -103,7 +103,7 @@ func splitAs[S comparable, A any](m mdp.Model[S, A], policy mdp.Policy[S, A]) md
 }
 
 func (s Solver[S, A]) frame(fixed bool) solve.Frame {
-	return solve.Frame{Name: "mpi", Certified: true, Fixed: fixed, TimeLimit: s.TimeLimit, Progress: s.Progress, Checkpoint: s.Checkpoint}
+	return solve.Frame{Name: "mpi", Fixed: fixed, TimeLimit: s.TimeLimit, Progress: s.Progress, Checkpoint: s.Checkpoint}
 }
 
 func (s Solver[S, A]) check() error {

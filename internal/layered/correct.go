@@ -9,9 +9,7 @@ const (
 	sweepShare    = 0.25
 
 	// Sweeps are slow if they narrow the rates less than slowProgress times. After
-	// maxSlowSweeps such iterations they have cost about as much as a solve. One
-	// with less than stalledProgress counts twice.
-	stalledProgress = 1.1
+	// maxSlowSweeps such iterations they have cost about as much as a solve.
 	slowProgress  = 3
 	maxSlowSweeps = 8
 
@@ -41,9 +39,7 @@ func (s *search) correct(ctx context.Context) error {
 		return err
 	}
 	if after > before/slowProgress {
-		if s.slowSweeps++; after > before/stalledProgress {
-			s.slowSweeps++
-		}
+		s.slowSweeps++
 		s.bySolves = s.bySolves || s.slowSweeps >= maxSlowSweeps
 	}
 	return s.shift(ctx, e.correction)
