@@ -124,10 +124,3 @@ func gcd(a, b int) int {
 	}
 	return a
 }
-
-func sum(v []int) (total int) {
-	for _, x := range v {
-		total += x
-	}
-	return total
-}

@@ -106,7 +106,7 @@ func (m *Model) describePhase(dst []float64, i, phase int) []float64 {
 	dst = append(dst, sin, cos, need.in(phase), need.in(phase+1))
 	for _, r := range m.nodes[i].Routes {
 		if route := &m.rules.Routes[r]; route.Closed != nil {
-			dst = append(dst, float64(wait(route, phase, cycle)))
+			dst = append(dst, float64(route.Wait(phase)))
 		}
 	}
 	return dst

@@ -29,13 +29,13 @@ func ExampleModel_Measure() {
 		log.Fatal(err)
 	}
 	for _, site := range measures.Sites {
-		fmt.Printf("%s costs %.0f and holds %.1f\n", site.Site, site.Costs.Total(), site.MeanStock)
+		fmt.Printf("%s holds %.1f at a cost of %.0f\n", site.Site, site.MeanStock, site.Costs.Holding)
 	}
 	fmt.Printf("fill rate %.0f%%\n", 100*measures.FillRate)
 	// Output:
-	// factory costs 4 and holds 2.6
-	// dc costs 7 and holds 0.7
-	// north costs 12 and holds 1.0
-	// south costs 11 and holds 1.0
+	// factory holds 2.6 at a cost of 3
+	// dc holds 0.7 at a cost of 2
+	// north holds 1.0 at a cost of 6
+	// south holds 1.0 at a cost of 6
 	// fill rate 91%
 }

@@ -4,6 +4,7 @@ import (
 	"sync"
 
 	"github.com/longrun/longrun/supplychain/internal/period"
+	"github.com/longrun/longrun/supplychain/internal/steering"
 )
 
 // A Model is a [Network] as a Markov decision process over [State] and [Action].
@@ -22,7 +23,7 @@ type Model struct {
 	workspaces sync.Pool
 	split      func() *split
 	moves      func() *moveSet
-	controls   func() *controls
+	steering   func() *steering.Plan
 }
 
 // A State is all that is on hand, owed and on order as a period opens. It is
@@ -52,7 +53,7 @@ func build(network Network) *Model {
 func newModel(t *topology, rules *period.Network) *Model {
 	m := &Model{topology: t, rules: rules}
 	m.workspaces.New = func() any { return m.newWorkspace() }
-	m.split, m.moves, m.controls = sync.OnceValue(m.findParts), sync.OnceValue(m.planMoves), sync.OnceValue(m.planControls)
+	m.split, m.moves, m.steering = sync.OnceValue(m.findParts), sync.OnceValue(m.planMoves), sync.OnceValue(m.planSteering)
 	return m
 }
 

@@ -67,8 +67,8 @@ func (t *topology) findNeeds(rules *period.Network) {
 		node.Flow, node.FlowSD = stat.Mean(n.means, nil), math.Sqrt(n.common*n.common+n.own)
 		for _, r := range s.Routes {
 			route := &rules.Routes[r]
-			n.lot = max(n.lot, float64(route.Lots.Minimum-1), economicLot(route, s, n.peak))
-			n.cover = max(n.cover, t.routes[r].LeadTime+longestWait(route, rules.Cycle), 1)
+			n.lot = max(n.lot, float64(route.Lots.Minimum-1), route.EconomicLot(s.Prices.Holding, n.peak))
+			n.cover = max(n.cover, t.routes[r].LeadTime+route.LongestWait(), 1)
 		}
 	}
 	for i, node := range t.nodes {
@@ -86,35 +86,6 @@ func customersNeed(s *period.Stock) *need {
 	}
 	n.common, n.own = math.Sqrt(s.Correlation*variance), (1-s.Correlation)*variance
 	return n
-}
-
-// longestLot bounds an economic lot, in periods of flow, where holding is next to free.
-const longestLot = 100
-
-// economicLot returns the economic order quantity (Harris, 1913) for a route's fixed costs.
-func economicLot(route *period.Route, s *period.Stock, flow float64) float64 {
-	fixed := route.OrderCost + route.DeliveryCost
-	if fixed == 0 || flow == 0 {
-		return 0
-	}
-	return min(math.Sqrt(2*fixed*flow/s.Prices.Holding), longestLot*flow)
-}
-
-// wait returns the periods after a phase in which a route may not order.
-func wait(route *period.Route, phase, cycle int) (periods int) {
-	for periods < cycle-1 && !route.IsOpen((phase+periods+1)%cycle) {
-		periods++
-	}
-	return periods
-}
-
-func longestWait(route *period.Route, cycle int) (periods int) {
-	for phase, closed := range route.Closed {
-		if !closed {
-			periods = max(periods, wait(route, phase, cycle))
-		}
-	}
-	return periods
 }
 
 // ample returns stock i's need over the longest that an order must last, with some

@@ -121,7 +121,7 @@ func (m *Model) span() (longest int) {
 		spans[i] += m.needs[i].cover
 		lasts := 0.0
 		if n.Flow > 0 {
-			lasts = min((m.needs[i].lot+2*n.FlowSD)/n.Flow, longestLot)
+			lasts = min((m.needs[i].lot+2*n.FlowSD)/n.Flow, period.LongestLot)
 		}
 		longest = max(longest, spans[i]+int(lasts)+1)
 	}

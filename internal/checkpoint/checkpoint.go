@@ -98,7 +98,9 @@ func (f *File[S, A]) Kept() bool { return f.onDisk() || f.task.Memory != nil }
 func (f *File[S, A]) onDisk() bool { return f.task.Checkpoint.Path != "" }
 
 // Due reports whether it is time for a Write.
-func (f *File[S, A]) Due() bool { return f.onDisk() && time.Since(f.written) >= f.task.Checkpoint.Every }
+func (f *File[S, A]) Due() bool {
+	return f.onDisk() && time.Since(f.written) >= f.task.Checkpoint.Every
+}
 
 // Write replaces the file. A nil policy stands for the first feasible action.
 func (f *File[S, A]) Write(work Work[S, A]) error {

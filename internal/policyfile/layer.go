@@ -4,6 +4,7 @@ import (
 	"fmt"
 
 	"github.com/longrun/longrun/internal/fit"
+	"github.com/longrun/longrun/internal/pathwise"
 	"github.com/longrun/longrun/mdp"
 )
 
@@ -22,6 +23,12 @@ func readLayer[S comparable, A any](kind string, m mdp.Model[S, A], start S, dat
 	switch kind {
 	case fit.Kind:
 		p, err := fit.ReadPolicy(m, start, data, inner)
+		if err != nil {
+			return nil, fmt.Errorf("%w: %w", ErrOtherModel, err)
+		}
+		return p, nil
+	case pathwise.Kind:
+		p, err := pathwise.ReadPolicy(m, data)
 		if err != nil {
 			return nil, fmt.Errorf("%w: %w", ErrOtherModel, err)
 		}

@@ -11,18 +11,19 @@ import (
 // Traits holds a model as each optional interface, or nil where it lacks that
 // one or it cannot be used.
 type Traits[S comparable, A any] struct {
-	Enumerable    mdp.Enumerable[S, A]
-	SemiMarkov    mdp.SemiMarkov[S, A]
-	Neighbourhood mdp.Neighbourhood[S, A]
-	Unlisted      mdp.Unlisted[S, A]
-	Realised      mdp.Realised[S, A]
-	PostDecision  mdp.PostDecision[S, A]
-	Staged        mdp.Staged[S, A]
-	Featured      mdp.Featured[S, A]
-	Editable      mdp.Editable[S, A]
-	Separable     mdp.Separable[S, A]
-	Coded         mdp.Coded[S, A]
-	Truncatable   mdp.Truncatable[S, A]
+	Enumerable     mdp.Enumerable[S, A]
+	SemiMarkov     mdp.SemiMarkov[S, A]
+	Neighbourhood  mdp.Neighbourhood[S, A]
+	Unlisted       mdp.Unlisted[S, A]
+	Realised       mdp.Realised[S, A]
+	PostDecision   mdp.PostDecision[S, A]
+	Staged         mdp.Staged[S, A]
+	Featured       mdp.Featured[S, A]
+	Editable       mdp.Editable[S, A]
+	Separable      mdp.Separable[S, A]
+	Coded          mdp.Coded[S, A]
+	Truncatable    mdp.Truncatable[S, A]
+	Differentiable mdp.Differentiable[S, A]
 
 	// Constrained is nil also if the model has no targets.
 	Constrained mdp.Constrained[S, A]
@@ -46,6 +47,7 @@ func Of[S comparable, A any](m mdp.Model[S, A]) Traits[S, A] {
 	t.Separable, _ = m.(mdp.Separable[S, A])
 	t.Coded, _ = m.(mdp.Coded[S, A])
 	t.Truncatable, _ = m.(mdp.Truncatable[S, A])
+	t.Differentiable, _ = m.(mdp.Differentiable[S, A])
 	if c, ok := m.(mdp.Constrained[S, A]); ok && len(c.Targets()) > 0 {
 		t.Constrained = c
 	}
@@ -54,7 +56,8 @@ func Of[S comparable, A any](m mdp.Model[S, A]) Traits[S, A] {
 		t.unused(t.Staged != nil, "Staged", because)
 		t.unused(t.Separable != nil, "Separable", because)
 		t.unused(t.Editable != nil, "Editable", because)
-		t.Staged, t.Separable, t.Editable = nil, nil, nil
+		t.unused(t.Differentiable != nil, "Differentiable", because)
+		t.Staged, t.Separable, t.Editable, t.Differentiable = nil, nil, nil, nil
 	}
 
 	// A method with a slightly wrong signature makes an interface vanish without a

@@ -84,8 +84,10 @@ func (n *Network) prepare(i int) {
 	}
 	for phase := range s.seasons {
 		now := season{demand: inPhase(s.Demand, phase), output: inPhase(output, phase), ceiling: s.Capacity, mostMade: MaxCount}
-		if now.demand != nil && !s.made && s.Capacity < NoLimit {
-			now.ceiling += now.demand.Min()
+		if now.demand != nil {
+			if _, now.meanDemand = now.demand.Tail(0); !s.made && s.Capacity < NoLimit {
+				now.ceiling += now.demand.Min()
+			}
 		}
 		if now.output != nil {
 			if now.mostMade = now.output.Max(); now.demand != nil {
@@ -128,6 +130,7 @@ func atoms(d *dist.Dist) []atom {
 type wiring struct {
 	stocks, routes []int // every number
 	delayed        []int // inner routes whose orders wait to fall due
+	instant        []int // instant stocks
 	upwards        []tie // each after those that leave its user
 	pipelines      []tie // from a place in a pipeline to the stock that its goods came from
 }
@@ -144,6 +147,9 @@ func (n *Network) wire() {
 	}
 	w.stocks = w.routes[:len(n.Stocks)]
 	for _, i := range n.DownstreamFirst {
+		if n.Stocks[i].Instant {
+			w.instant = append(w.instant, i)
+		}
 		feed := func(route *Route, units int) {
 			w.upwards = append(w.upwards, tie{i, route.Stock, units})
 			if route.leftAt != n.zeroAt {

@@ -109,10 +109,7 @@ func (p *Period) charge(stocks []int, accounts []Account) (cost float64) {
 		switch demand := s.in(p.phase).demand; {
 		case demand == nil:
 		case s.Instant:
-			// What is unmet counts older backlog again, which the state cannot tell apart.
-			level += arriving
-			e = exposure{float64(min(max(-level, 0), 1)), float64(max(-level-s.MaxBacklog, 0)), float64(max(-level, 0))}
-			level = max(level, -s.MaxBacklog)
+			e, level = s.instantExposure(level + arriving)
 		case s.uncertain:
 			e = p.meanExposure(i, level+arriving)
 		default:
@@ -123,7 +120,7 @@ func (p *Period) charge(stocks []int, accounts []Account) (cost float64) {
 		}
 		held, prices := max(level, 0), &s.Prices
 		holding, backorder := prices.Holding*float64(held), prices.Backorder*float64(held-level+owed)
-		cost += holding + backorder + prices.Shortage*e.short + prices.LostSale*e.lost + prices.Unmet*e.unmet
+		cost += holding + backorder + prices.of(e)
 		if a != nil {
 			a[Held], a[Backlog], a[Owed] = float64(held), float64(held-level), float64(owed)
 			a[HoldingCost], a[BackorderCost] = holding, backorder
@@ -157,6 +154,10 @@ func (p *Period) chargeSent(route *Route, a *Account) float64 {
 // expect to lose, and not to meet at once.
 type exposure struct{ short, lost, unmet float64 }
 
+func (p *Prices) of(e exposure) float64 {
+	return p.Shortage*e.short + p.LostSale*e.lost + p.Unmet*e.unmet
+}
+
 func (s *Stock) enter(e exposure, a *Account) {
 	a[Lost], a[Unmet] = e.lost, e.unmet
 	a[ShortageCost], a[LostSaleCost] = s.Prices.Shortage*e.short, s.Prices.LostSale*e.lost
@@ -171,6 +172,14 @@ func (s *Stock) exposure(demand *dist.Dist, level int) (e exposure) {
 		_, e.lost = demand.Tail(level + s.MaxBacklog)
 	}
 	return e
+}
+
+// instantExposure is for an instant stock, whose level already holds the demand. It also
+// returns what is left of the level. What is unmet counts older backlog again, which
+// the state cannot tell apart.
+func (s *Stock) instantExposure(level int) (e exposure, left int) {
+	short := max(-level, 0)
+	return exposure{float64(min(short, 1)), float64(max(short-s.MaxBacklog, 0)), float64(short)}, max(level, -s.MaxBacklog)
 }
 
 // meanExposure is for a level to which chance may add.

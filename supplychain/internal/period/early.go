@@ -19,21 +19,21 @@ func (p *Period) EarlyCost(i int) float64 {
 		level += p.v[p.Routes[r].arrivesAt]
 	}
 	cost -= s.Prices.Holding*float64(max(opening, 0)) + s.Prices.Backorder*float64(max(-opening, 0))
+	now := s.in(p.phase)
 	if !s.uncertain {
-		return cost + s.leftOverCost(p.phase, level)
+		return cost + s.leftOverCost(now, level, s.exposure(now.demand, level))
 	}
-	p.eachLevel(i, level, 1, func(level int, chance float64) { cost += chance * s.leftOverCost(p.phase, level) })
+	p.eachLevel(i, level, 1, func(level int, chance float64) {
+		cost += chance * s.leftOverCost(now, level, s.exposure(now.demand, level))
+	})
 	return cost
 }
 
-// leftOverCost returns the expected cost of what is on hand and owed to customers
-// once a level has met the demand of a phase.
-func (s *Stock) leftOverCost(phase, level int) float64 {
-	demand := s.in(phase).demand
-	_, mean := demand.Tail(0)
-	e := s.exposure(demand, level)
+// leftOverCost returns the expected cost of what is on hand and owed to customers once
+// a level, which has the given exposure, has met a season's demand.
+func (s *Stock) leftOverCost(now *season, level int, e exposure) float64 {
 	under := e.unmet - float64(min(level, 0))
-	return s.Prices.Holding*(float64(level)-mean+under) + s.Prices.Backorder*(under-e.lost)
+	return s.Prices.Holding*(float64(level)-now.meanDemand+under) + s.Prices.Backorder*(under-e.lost)
 }
 
 // Unmet returns the demand that stock i can expect not to meet at once, under a booked decision.

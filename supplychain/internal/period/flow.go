@@ -38,7 +38,7 @@ func (p *Period) fallDue(routes []int) {
 }
 
 // push puts x at the front of the pipeline v[from:to], and returns what falls off its end.
-func push[T int | float32](v []T, from, to int, x T) T {
+func push(v []int, from, to, x int) int {
 	if from == to {
 		return x
 	}

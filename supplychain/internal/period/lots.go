@@ -1,5 +1,7 @@
 package period
 
+import "math"
+
 // Lots says what may be ordered: 0, or a multiple of Multiple from Minimum to Maximum.
 type Lots struct{ Multiple, Minimum, Maximum int }
 
@@ -41,4 +43,34 @@ func (l Lots) Round(wanted, limit int) int {
 		}
 	}
 	return quantity
+}
+
+// LongestLot bounds an economic lot, in periods of flow, where holding is next to free.
+const LongestLot = 100
+
+// EconomicLot returns the economic order quantity (Harris, 1913) for the route's fixed costs.
+func (r *Route) EconomicLot(holdingCost, flow float64) float64 {
+	fixed := r.OrderCost + r.DeliveryCost
+	if fixed == 0 || flow == 0 {
+		return 0
+	}
+	return min(math.Sqrt(2*fixed*flow/holdingCost), LongestLot*flow)
+}
+
+// Wait returns the periods after a phase in which the route may not order.
+func (r *Route) Wait(phase int) (periods int) {
+	for periods < len(r.Closed)-1 && r.Closed[(phase+periods+1)%len(r.Closed)] {
+		periods++
+	}
+	return periods
+}
+
+// LongestWait returns the most periods in a row in which the route may not order.
+func (r *Route) LongestWait() (periods int) {
+	for phase, closed := range r.Closed {
+		if !closed {
+			periods = max(periods, r.Wait(phase))
+		}
+	}
+	return periods
 }

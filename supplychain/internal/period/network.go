@@ -87,6 +87,7 @@ type Prices struct {
 // A season holds what is particular to a stock in one phase.
 type season struct {
 	demand, output *dist.Dist // either may be nil
+	meanDemand     float64
 
 	ceiling  int    // the capacity, plus the least demand for a stock on a link
 	mostMade int    // the line's largest output

@@ -82,37 +82,6 @@ func (p *Period) Room(stock int) int { return p.room[stock] }
 // Limit returns the most that a route may order. It needs Open.
 func (p *Period) Limit(route int) int { return p.limit[route] }
 
-// OutstandingWithin returns what is outstanding and due to be in a stock's level
-// within some periods. Goods with a random lead time are due at its mean.
-func (p *Period) OutstandingWithin(stock, periods int) (total int) {
-	for _, r := range p.Stocks[stock].Routes {
-		p.Routes[r].schedule(func(at, wait int) {
-			if wait <= periods {
-				total += p.v[at]
-			}
-		})
-	}
-	return total
-}
-
-// schedule calls visit for each place that holds something outstanding on the route,
-// with the periods until it is due to be in the stock's level.
-func (r *Route) schedule(visit func(at, wait int)) {
-	lead, transit := r.Delay+r.Transit, r.Transit
-	if r.late != nil {
-		lead, transit = r.late.usual, r.late.usual
-	}
-	if r.Kind == Inner {
-		visit(r.owedAt, transit)
-	}
-	for at := r.ordersAt; at < r.shipsAt; at++ {
-		visit(at, max(lead-(at-r.ordersAt+1), 1))
-	}
-	for at := r.shipsAt; at < r.endAt; at++ {
-		visit(at, max(transit-(at-r.shipsAt+1), 1))
-	}
-}
-
 // Echelons sets dst[i] to stock i's echelon: its level and all units that are
 // held or moving below it, those built into products included.
 func (p *Period) Echelons(dst []int) {
@@ -134,4 +103,11 @@ func sumOver(v []int, from, to int) int {
 		total += v[at]
 	}
 	return total
+}
+
+// LimitedByCapacity reports whether it is the stock's capacity that keeps a route's
+// order to a limit, and not a maximum or the line's output.
+func (p *Period) LimitedByCapacity(route, limit int) bool {
+	r := &p.Routes[route]
+	return limit < min(r.Lots.Maximum, p.Stocks[r.Stock].in(p.phase).mostMade)
 }
