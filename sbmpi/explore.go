@@ -5,71 +5,85 @@ import (
 	"slices"
 )
 
-// How far the walkers stray. The shares are those of the boldest.
+// How far the walkers explore. The shares are those of the group that does so most.
 const (
-	walkers = 64
+	// The walkers are in explorationLevels equal groups, of which the first only follows the policy.
+	walkers, explorationLevels = 64, 4
 
 	// tailShare of the draws take all of a row's states as equally likely. It is
-	// in the rare states that the guide does most harm.
+	// in the rare states that the base policy does most harm.
 	tailShare = 0.6
 
-	// ventureShare of the decisions consider an alternative at random, in states
-	// with ventureVisits or more.
-	ventureShare  = 0.4
-	ventureVisits = 8.0
+	// trialShare of the decisions consider an alternative at random, in states
+	// with trialVisits or more.
+	trialShare  = 0.4
+	trialVisits = 8.0
 
-	// contest is the most alternatives among which a venture is chosen.
-	contest = 16
+	// A trial pays for listing actionsPerTrial alternatives. A walker keeps the room
+	// for a list of up to maxKeptList.
+	actionsPerTrial, maxKeptList = 64, 256
 
-	// A loss of marginShare of the typical one is taken half of the time.
-	marginShare = 0.3
+	// tournamentSize is the most alternatives among which a trial is chosen.
+	tournamentSize = 16
 
-	// doubtShare of the typical surprise is added to each guess.
-	doubtShare = 0.2
+	// A loss of lossShare of the typical one is taken half of the time.
+	lossShare = 0.3
 
-	// The heat rises, up to maxHeat, while a step adds fewer than discovery
+	// penaltyShare of the value spread is added to the value of each rollout.
+	penaltyShare = 0.2
+
+	// The temperature rises, up to maxTemperature, while a step adds fewer than discovery
 	// entries to the table.
-	discovery = 0.5
-	maxHeat   = 32.0
+	discovery      = 0.5
+	maxTemperature = 32.0
+
+	// A round changes the temperature by a factor from maxCooling to maxWarming.
+	maxCooling, maxWarming = 0.7, 1.4
+
+	// A weight halves in each round, and counts as 0 below leastWeight.
+	leastWeight = 1e-6
+
+	// maxVisits keeps a count, with a round's visits added, within 32 bits.
+	maxVisits = 1 << 30
 )
 
-// bookVisits adds a walk's visits to the states' totals.
-func (t *table[S, A]) bookVisits() {
+// recordVisits adds a walk's visits to the states' totals.
+func (t *table[S, A]) recordVisits() {
 	for i := range t.states {
 		s := &t.states[i]
-		if s.weight = s.weight/2 + float32(s.followed); s.weight < 1e-6 {
+		if s.weight = s.weight/2 + float32(s.followed); s.weight < leastWeight {
 			s.weight = 0
 		}
-		s.visits = min(s.visits+s.followed+s.strayed, 1<<30)
-		s.followed, s.strayed = 0, 0
+		s.visits = min(s.visits+s.followed+s.explored, maxVisits)
+		s.followed, s.explored = 0, 0
 	}
 }
 
 // measureScales takes the model's scales from a walk of so many steps a walker.
 func (l *learner[S, A]) measureScales(steps int) {
-	var losses, surprises []float64
+	var losses, spreads []float64
 	for k := range l.walkers {
 		w := &l.walkers[k]
-		if w.boldness == 0 {
-			surprises = append(surprises, w.surprise/float64(steps))
+		if w.exploration == 0 {
+			spreads = append(spreads, w.valueSpread/float64(steps))
 		}
 		for _, loss := range w.losses {
-			if loss > 0 && w.boldness < 0.5 {
+			if loss > 0 && w.exploration < 0.5 {
 				losses = append(losses, loss)
 			}
 		}
 	}
-	l.surprise, l.margin = median(surprises), median(losses)
-	l.doubt = doubtShare * l.surprise
+	l.valueSpread, l.typicalLoss = median(spreads), median(losses)
+	l.frontierPenalty = penaltyShare * l.valueSpread
 }
 
-// adjustHeat makes the walkers stray further when they find little that is new,
+// adjustTemperature makes the walkers explore further when they find little that is new,
 // which is how the search leaves a local optimum, and less when they find much,
 // which keeps the frontier from swamping the table.
-func (l *learner[S, A]) adjustHeat(found float64) {
+func (l *learner[S, A]) adjustTemperature(found float64) {
 	if !l.full {
-		factor := min(max(math.Sqrt(discovery/found), 0.7), 1.4)
-		l.heat = min(max(l.heat*factor, 1), maxHeat)
+		factor := min(max(math.Sqrt(discovery/found), maxCooling), maxWarming)
+		l.temperature = min(max(l.temperature*factor, 1), maxTemperature)
 	}
 }
 

@@ -4,21 +4,22 @@ import (
 	"context"
 
 	"github.com/longrun/longrun/internal/random"
+	"github.com/longrun/longrun/internal/valid"
 )
 
-// maxDetour is the most decisions in a guess.
-const maxDetour = 12
+// maxRollout is the most decisions in a rollout.
+const maxRollout = 12
 
-// admit gives the newest states of the index the guide's action. It takes the
+// admit gives the newest states of the index the base policy's action. It takes the
 // post by which each was reached.
 func (t *table[S, A]) admit(ctx context.Context, parents []int32) error {
 	first := len(t.states)
 	moves := make([]move[A], len(parents))
-	err := inChunks(ctx, len(moves), 32, func(from, to int) error {
+	err := inChunks(ctx, len(moves), moveChunk, func(from, to int) error {
 		rng := random.New(t.model.seed, "admit", first+from)
 		for k := from; k < to; k++ {
 			i := int32(first + k)
-			a, err := t.model.guide(t.stateIndex.Key(i), rng)
+			a, err := t.model.baseAction(t.stateIndex.Key(i), rng)
 			if err == nil {
 				moves[k], err = t.newMove(ctx, i, a)
 			}
@@ -33,13 +34,13 @@ func (t *table[S, A]) admit(ctx context.Context, parents []int32) error {
 	}
 	arcs, err := t.addArcs(ctx, moves, parents)
 	for _, a := range arcs {
-		t.states = append(t.states, state{best: a, rivals: none})
-		t.stateValues = append(t.stateValues, t.worth(a))
+		t.states = append(t.states, state{best: a, runnersUp: none})
+		t.stateValues = append(t.stateValues, t.qValue(a))
 	}
 	return err
 }
 
-// addArcs returns the arcs for some moves, and gives each new post a guess. One
+// addArcs returns the arcs for some moves, and gives each new post a rollout. One
 // that does not find its way back is taken to end at the move's anchor.
 func (t *table[S, A]) addArcs(ctx context.Context, moves []move[A], anchors []int32) ([]arc, error) {
 	first := len(t.posts)
@@ -50,13 +51,13 @@ func (t *table[S, A]) addArcs(ctx context.Context, moves []move[A], anchors []in
 			t.posts[before].toState, t.posts[before].toPost = none, anchors[k]
 		}
 	}
-	err := inChunks(ctx, len(t.posts)-first, 32, func(from, to int) error {
+	err := inChunks(ctx, len(t.posts)-first, moveChunk, func(from, to int) error {
 		points := random.NewLattice(t.model.seed + 1)
 		for y := first + from; y < first+to; y++ {
-			if err := t.makeGuess(ctx, &t.posts[y], points, y); err != nil {
+			if err := t.rollOut(ctx, &t.posts[y], points, y); err != nil {
 				return err
 			}
-			t.postValues[y] = t.guessed(&t.posts[y])
+			t.postValues[y] = t.frontierValue(&t.posts[y])
 		}
 		return nil
 	})
@@ -66,28 +67,31 @@ func (t *table[S, A]) addArcs(ctx context.Context, moves []move[A], anchors []in
 	return arcs, nil
 }
 
-// makeGuess follows the guide from a post until it meets something with a value.
+// rollOut follows the base policy from a post until it meets something with a value.
 // Posts with consecutive numbers mostly follow one row, and the lattice evens
 // out the luck of their first steps.
-func (t *table[S, A]) makeGuess(ctx context.Context, p *post, points *random.Lattice, number int) error {
+func (t *table[S, A]) rollOut(ctx context.Context, p *post, points *random.Lattice, number int) error {
 	s, a, rng := t.stateIndex.Key(p.state), t.actions[p.action], points.At(number)
-	for range maxDetour {
-		s = t.model.Sample(s, a, rng)
-		rng = points.Plain()
+	for range maxRollout {
+		next, incurred := t.model.sample(s, a, rng)
+		if err := valid.Cost(t.model.Model, s, a, incurred); err != nil {
+			return err
+		}
+		s, rng, p.rollout.cost = next, points.Plain(), p.rollout.cost+incurred
 		if i := t.stateIndex.Find(s); i != none && int(i) < len(t.states) {
 			p.toState, p.toPost = i, none
 			return nil
 		}
 		var err error
-		if a, err = t.model.guide(s, rng); err != nil {
+		if a, err = t.model.baseAction(s, rng); err != nil {
 			return err
 		}
-		step, err := t.model.price(ctx, s, a)
+		step, err := t.model.stepCost(ctx, s, a)
 		if err != nil {
 			return err
 		}
-		p.guess = p.guess.plus(step)
-		if t.model.post != nil {
+		p.rollout = p.rollout.plus(step)
+		if t.model.has.PostDecision != nil {
 			if y := t.postIndex.Find(t.sharedKey(s, a)); t.expanded(y) {
 				p.toPost = y
 				return nil

@@ -11,12 +11,15 @@ const (
 	// A sampled row has at least as many samples as walkers have drawn from it.
 	minSamples, maxSamples = 64, 1 << 14
 
+	// A row is drawn with samplesPerDraw times as many, so that it is seldom redrawn.
+	samplesPerDraw = 4
+
 	// bytesPerState is about what a new state will take, with a post of its own.
 	bytesPerState = 256
 )
 
-// A draft is a row whose new states have no numbers yet.
-type draft[S any] struct {
+// A pendingRow is a row whose new states have no numbers yet.
+type pendingRow[S any] struct {
 	row
 	unknown []S // in the order of the entries that lack a state
 }
@@ -27,17 +30,17 @@ func (t *table[S, A]) expand(ctx context.Context, posts []int32) error {
 	slices.Sort(posts)
 	posts = slices.DeleteFunc(slices.Compact(posts), func(y int32) bool { return t.expanded(y) && !t.outgrown(y) })
 	buffers := make([][]outcome[S], par.Workers())
-	for batch := range slices.Chunk(posts, 128) {
+	for batch := range slices.Chunk(posts, rowBatch) {
 		if t.full {
 			break
 		}
-		drafts := make([]draft[S], len(batch))
+		pending := make([]pendingRow[S], len(batch))
 		err := par.ForWorkers(ctx, len(buffers), len(batch), func(worker, k int) (err error) {
-			drafts[k], err = t.draft(ctx, batch[k], &buffers[worker])
+			pending[k], err = t.pendingRow(ctx, batch[k], &buffers[worker])
 			return err
 		})
 		if err == nil {
-			err = t.addRows(ctx, drafts)
+			err = t.addRows(ctx, pending)
 		}
 		if err != nil {
 			return err
@@ -63,18 +66,18 @@ func (t *table[S, A]) outgrown(y int32) bool {
 	return r.samples > 0 && r.samples < maxSamples && r.draws > uint32(r.samples)
 }
 
-func (t *table[S, A]) draft(ctx context.Context, y int32, buffer *[]outcome[S]) (draft[S], error) {
+func (t *table[S, A]) pendingRow(ctx context.Context, y int32, buffer *[]outcome[S]) (pendingRow[S], error) {
 	p := &t.posts[y]
 	var draws uint32
 	if p.row != none {
 		draws = t.rows[p.row].draws
 	}
-	samples := int(min(max(4*int64(draws), minSamples), maxSamples))
+	samples := int(min(max(samplesPerDraw*int64(draws), minSamples), maxSamples))
 	outcomes, sampled, err := t.model.outcomes(ctx, *buffer, t.stateIndex.Key(p.state), t.actions[p.action], samples)
 	if err != nil {
-		return draft[S]{}, err
+		return pendingRow[S]{}, err
 	}
-	d := draft[S]{row: row{entries: make([]entry, len(outcomes)), post: y, draws: draws}}
+	d := pendingRow[S]{row: row{entries: make([]entry, len(outcomes)), post: y, draws: draws}}
 	if *buffer = outcomes; sampled {
 		d.samples = int32(samples)
 	}
@@ -86,17 +89,18 @@ func (t *table[S, A]) draft(ctx context.Context, y int32, buffer *[]outcome[S]) 
 		}
 		d.entries[k] = e
 		sum += float64(e.probability)
+		d.incurred += o.incurred
 	}
 	d.scale = 1 / sum
 	return d, nil
 }
 
-// addRows adds the drafts that fit, with their new states, and values them.
-func (t *table[S, A]) addRows(ctx context.Context, drafts []draft[S]) error {
+// addRows adds the pending rows that fit, with their new states, and values them.
+func (t *table[S, A]) addRows(ctx context.Context, pending []pendingRow[S]) error {
 	var parents []int32
-	for k, d := range drafts {
+	for k, d := range pending {
 		if !t.hasRoom(len(d.unknown), bytesPerState*int64(len(parents)+len(d.unknown))) {
-			drafts = drafts[:k]
+			pending = pending[:k]
 			break
 		}
 		unknown, known := d.unknown, len(parents)
@@ -117,7 +121,7 @@ func (t *table[S, A]) addRows(ctx context.Context, drafts []draft[S]) error {
 	if err := t.admit(ctx, parents); err != nil {
 		return err
 	}
-	for _, d := range drafts {
+	for _, d := range pending {
 		p := &t.posts[d.post]
 		if p.row == none {
 			p.row, t.rows = int32(len(t.rows)), append(t.rows, row{})

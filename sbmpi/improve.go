@@ -11,20 +11,20 @@ import (
 // due lists the states whose visits call for a search.
 func (l *learner[S, A]) due() (states []int32) {
 	for i := range l.states {
-		if s := &l.states[i]; float64(s.visits) > research*float64(s.searched) {
+		if s := &l.states[i]; float64(s.visits) > revisitFactor*float64(s.searched) {
 			states = append(states, int32(i))
 		}
 	}
 	return states
 }
 
-// improveSpare searches up to so many of the states that no walker has visited,
+// improveUnvisited searches up to so many of the states that no walker has visited,
 // oldest first. It is the paper's step 7-3, on a budget.
-func (l *learner[S, A]) improveSpare(ctx context.Context, most int) error {
+func (l *learner[S, A]) improveUnvisited(ctx context.Context, most int) error {
 	var states, posts []int32
-	for ; l.spared < len(l.states) && len(states) < most; l.spared++ {
-		if s := &l.states[l.spared]; s.searched == 0 {
-			states, posts = append(states, int32(l.spared)), append(posts, s.best.post)
+	for ; l.nextUnvisited < len(l.states) && len(states) < most; l.nextUnvisited++ {
+		if s := &l.states[l.nextUnvisited]; s.searched == 0 {
+			states, posts = append(states, int32(l.nextUnvisited)), append(posts, s.best.post)
 		}
 	}
 	if err := l.expand(ctx, posts); err != nil {
@@ -35,15 +35,15 @@ func (l *learner[S, A]) improveSpare(ctx context.Context, most int) error {
 
 // improve searches the states for better actions.
 func (l *learner[S, A]) improve(ctx context.Context, states []int32) error {
-	for batch := range slices.Chunk(states, 512) {
+	for batch := range slices.Chunk(states, searchBatch) {
 		found := make([][]candidate[A], len(batch))
-		err := inChunks(ctx, len(batch), 8, func(from, to int) error {
+		err := inChunks(ctx, len(batch), searchChunk, func(from, to int) error {
 			s := search[S, A]{learner: l, rng: random.New(l.model.seed, "search", l.round, int(batch[from]))}
 			for k := from; k < to; k++ {
 				if err := s.run(ctx, batch[k]); err != nil {
 					return err
 				}
-				found[k] = slices.Concat(s.known[:min(len(s.known), 1+maxRivals)], s.hopeful)
+				found[k] = slices.Concat(s.known[:min(len(s.known), 1+maxRunnersUp)], s.promising)
 			}
 			l.races.Add(s.raced)
 			return nil
@@ -58,7 +58,7 @@ func (l *learner[S, A]) improve(ctx context.Context, states []int32) error {
 	return nil
 }
 
-// adopt expands the hopeful candidates, and makes each state's best its arcs.
+// adopt expands the promising candidates, and makes each state's best its arcs.
 func (l *learner[S, A]) adopt(ctx context.Context, states []int32, found [][]candidate[A]) error {
 	var moves []move[A]
 	var anchors, posts []int32
@@ -80,7 +80,7 @@ func (l *learner[S, A]) adopt(ctx context.Context, states []int32, found [][]can
 	if err != nil {
 		return err
 	}
-	l.hasRoom(0, int64(len(states))*int64(unsafe.Sizeof(l.rivals[0])))
+	l.hasRoom(0, int64(len(states))*int64(unsafe.Sizeof(l.runnersUp[0])))
 	var best []candidate[A]
 	for k, candidates := range found {
 		best = best[:0]
@@ -88,8 +88,8 @@ func (l *learner[S, A]) adopt(ctx context.Context, states []int32, found [][]can
 			if c.post == none {
 				c.post, arcs = arcs[0].post, arcs[1:]
 			}
-			c.worth = l.worth(arc{price: c.price, post: c.post})
-			best = rank(best, c, 1+maxRivals)
+			c.qValue = l.qValue(arc{stepCost: c.stepCost, post: c.post})
+			best = rank(best, c, 1+maxRunnersUp)
 		}
 		l.setArcs(&l.states[states[k]], best)
 	}
@@ -97,35 +97,35 @@ func (l *learner[S, A]) adopt(ctx context.Context, states []int32, found [][]can
 }
 
 // arcsOf returns a state's arcs. Those that it lacks have no post.
-func (t *table[S, A]) arcsOf(s *state) (arcs [1 + maxRivals]arc) {
+func (t *table[S, A]) arcsOf(s *state) (arcs [1 + maxRunnersUp]arc) {
 	for k := range arcs {
 		arcs[k].post = none
 	}
-	if arcs[0] = s.best; s.rivals != none {
-		copy(arcs[1:], t.rivals[s.rivals][:])
+	if arcs[0] = s.best; s.runnersUp != none {
+		copy(arcs[1:], t.runnersUp[s.runnersUp][:])
 	}
 	return arcs
 }
 
 func (t *table[S, A]) setArcs(s *state, best []candidate[A]) {
 	old := t.arcsOf(s)
-	var arcs [1 + maxRivals]arc
+	var arcs [1 + maxRunnersUp]arc
 	for k := range arcs {
 		if arcs[k].post = none; k >= len(best) {
 			continue
 		}
 		c := &best[k]
-		if at := slices.IndexFunc(old[:], func(a arc) bool { return a.post == c.post && a.price == c.price }); at >= 0 {
+		if at := slices.IndexFunc(old[:], func(a arc) bool { return a.post == c.post && a.stepCost == c.stepCost }); at >= 0 {
 			arcs[k] = old[at]
 		} else {
-			arcs[k] = arc{c.price, t.addAction(c.action, identify(c.action)), c.post}
+			arcs[k] = arc{c.stepCost, t.addAction(c.action, identify(c.action)), c.post}
 		}
 	}
 	t.wins[arcs[0].action]++
-	if s.rivals == none && len(best) > 1 && !t.full {
-		s.rivals, t.rivals = int32(len(t.rivals)), append(t.rivals, [maxRivals]arc{})
+	if s.runnersUp == none && len(best) > 1 && !t.full {
+		s.runnersUp, t.runnersUp = int32(len(t.runnersUp)), append(t.runnersUp, [maxRunnersUp]arc{})
 	}
-	if s.best, s.searched = arcs[0], max(s.visits, 1); s.rivals != none {
-		copy(t.rivals[s.rivals][:], arcs[1:])
+	if s.best, s.searched = arcs[0], max(s.visits, 1); s.runnersUp != none {
+		copy(t.runnersUp[s.runnersUp][:], arcs[1:])
 	}
 }

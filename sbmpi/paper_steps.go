@@ -3,12 +3,16 @@ package sbmpi
 import (
 	"cmp"
 	"context"
+	"errors"
 	"math"
 
 	"github.com/longrun/longrun/internal/index"
 	"github.com/longrun/longrun/internal/random"
 	"github.com/longrun/longrun/mdp"
 )
+
+// paperTolerance is the default for ε₁ and ε₂, as a share of the mean absolute cost.
+const paperTolerance = 1e-3
 
 // paper is the method of the paper's section 3, steps 1 to 10. Step 11 is the
 // judge's, as for the default method.
@@ -26,7 +30,7 @@ type paper[S comparable, A any] struct {
 	iteration   int   // k
 
 	gain, earlierGain float64 // g(k) and g(k − 1), as simulated
-	pace              float64 // the mean duration of a decision
+	meanDuration      float64 // the mean duration of a decision
 	scale             float64 // the mean absolute cost per unit of time
 
 	best   status[S, A]
@@ -51,6 +55,9 @@ func (p *paper[S, A]) finish(context.Context) error { return nil }
 
 // begin takes steps 1 to 6. Step 2 is in backUp.
 func (p *paper[S, A]) begin(ctx context.Context, saved mdp.Tabular[S, A], iterations int) error {
+	if p.model.has.Realised != nil {
+		return errors.New("the paper's rules need expected costs, so they cannot take an mdp.Realised model; leave Paper nil")
+	}
 	p.index, p.iteration = new(index.Index[S]), iterations+1
 	if saved != nil {
 		for s, entry := range saved.All() {
@@ -68,8 +75,8 @@ func (p *paper[S, A]) begin(ctx context.Context, saved mdp.Tabular[S, A], iterat
 	}
 	p.earlierGain = math.Inf(1)
 	p.moveReference()
-	p.ValueTolerance = cmp.Or(p.ValueTolerance, 1e-3*p.scale)
-	p.GainTolerance = cmp.Or(p.GainTolerance, 1e-3*p.scale)
+	p.ValueTolerance = cmp.Or(p.ValueTolerance, paperTolerance*p.scale)
+	p.GainTolerance = cmp.Or(p.GainTolerance, paperTolerance*p.scale)
 	if err := p.evaluate(ctx, p.ValueTolerance); err != nil { // steps 5 and 6
 		return err
 	}
@@ -127,7 +134,7 @@ func (p *paper[S, A]) simulate(ctx context.Context) error {
 		p.records[i].visits = 0
 	}
 	p.visited, p.mostVisited = p.visited[:0], p.reference
-	var total price
+	var total stepCost
 	var absolute float64
 	stream, i, n := random.NewStream(p.model.seed), p.reference, 0
 	for known, length := 1, p.Periods; n < length; {
@@ -139,7 +146,7 @@ func (p *paper[S, A]) simulate(ctx context.Context) error {
 			p.mostVisited = i
 		}
 		s := p.index.Key(i)
-		step, err := p.model.price(ctx, s, r.action)
+		step, err := p.model.stepCost(ctx, s, r.action)
 		if err != nil {
 			return err
 		}
@@ -152,7 +159,7 @@ func (p *paper[S, A]) simulate(ctx context.Context) error {
 		}
 	}
 	p.earlierGain, p.gain = p.gain, total.cost/total.duration
-	p.pace, p.scale = total.duration/float64(n), absolute/total.duration
+	p.meanDuration, p.scale = total.duration/float64(n), absolute/total.duration
 	return nil
 }
 
@@ -170,24 +177,24 @@ func (p *paper[S, A]) meet(ctx context.Context, s S) (int32, error) {
 	if i := p.index.Find(s); i != none {
 		return i, nil
 	}
-	a, value, err := p.firstSight(ctx, s)
+	a, value, err := p.initialEntry(ctx, s)
 	if err != nil {
 		return none, err
 	}
 	return p.add(s, a, value)
 }
 
-// firstSight returns the initial policy's action in a state, and the value
+// initialEntry returns the initial policy's action in a state, and the value
 // r(s) − r(s₀) that stands in for one that is not known.
-func (p *paper[S, A]) firstSight(ctx context.Context, s S) (a A, value float64, err error) {
+func (p *paper[S, A]) initialEntry(ctx context.Context, s S) (a A, value float64, err error) {
 	if a, err = p.model.initialAction(s); err != nil || p.records == nil {
 		return a, 0, err
 	}
-	own, err := p.model.price(ctx, s, a)
+	own, err := p.model.stepCost(ctx, s, a)
 	if err != nil {
 		return a, 0, err
 	}
-	reference, err := p.model.price(ctx, p.index.Key(p.reference), p.records[p.reference].action)
+	reference, err := p.model.stepCost(ctx, p.index.Key(p.reference), p.records[p.reference].action)
 	return a, p.Damping * (own.excess(p.gain) - reference.excess(p.gain)), err
 }
 

@@ -11,21 +11,21 @@ import (
 const paperSamples = 256
 
 // backUp returns w(s) less the gain, under Schweitzer's transformation, for a
-// state of some value whose action has a price and leads to a mean value.
-func (p *paper[S, A]) backUp(value float64, step price, mean float64) float64 {
-	return value + p.Damping*min(1, p.pace/step.duration)*(step.excess(p.gain)+mean-value)
+// state of some value whose action takes a step and leads to a mean value.
+func (p *paper[S, A]) backUp(value float64, step stepCost, mean float64) float64 {
+	return value + p.Damping*min(1, p.meanDuration/step.duration)*(step.excess(p.gain)+mean-value)
 }
 
 // An equation gives a visited state's value under the current policy.
 type equation struct {
-	price
+	stepCost
 	known   []entry
 	outside float64 // the part of the mean value that unknown states make up
 }
 
 func (p *paper[S, A]) equation(ctx context.Context, i int32) (e equation, err error) {
 	s, a := p.index.Key(i), p.records[i].action
-	if e.price, err = p.model.price(ctx, s, a); err != nil {
+	if e.stepCost, err = p.model.stepCost(ctx, s, a); err != nil {
 		return e, err
 	}
 	if p.buffer, _, err = p.model.outcomes(ctx, p.buffer, s, a, paperSamples); err != nil {
@@ -36,7 +36,7 @@ func (p *paper[S, A]) equation(ctx context.Context, i int32) (e equation, err er
 			e.known = append(e.known, entry{next, float32(o.probability)})
 			continue
 		}
-		_, value, err := p.firstSight(ctx, o.state)
+		_, value, err := p.initialEntry(ctx, o.state)
 		if err != nil {
 			return e, err
 		}
@@ -64,24 +64,24 @@ func (p *paper[S, A]) evaluate(ctx context.Context, tolerance float64) (err erro
 		if err := ctx.Err(); err != nil {
 			return err
 		}
-		var shift, unrest float64
+		var shift, residual float64
 		for k, i := range p.visited {
 			mean := equations[k].outside
 			for _, e := range equations[k].known {
 				mean += float64(e.probability) * p.records[e.state].value
 			}
-			if updated[k] = p.backUp(p.records[i].value, equations[k].price, mean); i == p.reference {
+			if updated[k] = p.backUp(p.records[i].value, equations[k].stepCost, mean); i == p.reference {
 				shift = updated[k]
 			}
 		}
 		for k, i := range p.visited {
 			r := &p.records[i]
 			if float64(r.visits) >= often {
-				unrest = max(unrest, math.Abs(updated[k]-shift-r.value))
+				residual = max(residual, math.Abs(updated[k]-shift-r.value))
 			}
 			r.value = updated[k] - shift
 		}
-		if sweep == length && unrest > tolerance {
+		if sweep == length && residual > tolerance {
 			length = min(length+p.MoreSweeps, p.MaxSweeps)
 		}
 	}
@@ -119,8 +119,8 @@ func (p *paper[S, A]) improve(ctx context.Context, tried bool) (changed bool, er
 func (p *paper[S, A]) bestNear(ctx context.Context, i int32, grow bool) (best A, least float64, better bool, err error) {
 	s, own := p.index.Key(i), p.records[i]
 	unknown := max(own.value, math.Pow(p.Fading, float64(p.iteration))*p.UnknownValue)
-	worth := func(a A) (float64, error) {
-		step, err := p.model.price(ctx, s, a)
+	qValue := func(a A) (float64, error) {
+		step, err := p.model.stepCost(ctx, s, a)
 		if err != nil {
 			return 0, err
 		}
@@ -128,12 +128,12 @@ func (p *paper[S, A]) bestNear(ctx context.Context, i int32, grow bool) (best A,
 		return p.backUp(own.value, step, mean), err
 	}
 	best = own.action
-	if least, err = worth(best); err != nil {
+	if least, err = qValue(best); err != nil {
 		return best, 0, false, err
 	}
 	n := 0
 	for a := range p.model.alternatives(s, own.action) {
-		w, err := worth(a)
+		w, err := qValue(a)
 		if err != nil {
 			return best, 0, false, err
 		}
@@ -144,7 +144,7 @@ func (p *paper[S, A]) bestNear(ctx context.Context, i int32, grow bool) (best A,
 			return best, 0, false, errUnlisted
 		}
 	}
-	if n == 0 && p.model.near == nil {
+	if n == 0 && p.model.has.Neighbourhood == nil {
 		err = valid.NoAction(p.model.Model, s)
 	}
 	return best, least, better, err

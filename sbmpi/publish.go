@@ -22,24 +22,24 @@ func (l *learner[S, A]) publish() (changed float64) {
 	return changed
 }
 
-// vet takes the latest policy for the result so far, unless the walk that has
+// screenLatest takes the latest policy for the result so far, unless the walk that has
 // just followed it shows a setback: a policy that is greedy for unsettled values
 // can be much worse than the one before. Estimates can be lucky too, so only a
 // few policies in a row are refused.
 //
 // The gain is estimated from the visited states' corrections instead of their
 // costs. Both have the same mean, but the corrections hardly vary.
-func (l *learner[S, A]) vet() {
+func (l *learner[S, A]) screenLatest() {
 	const maxRefused = 3
 	var correction, duration float64
 	for i := range l.states {
 		if s := &l.states[i]; s.followed > 0 {
-			correction += float64(s.followed) * (l.worth(s.best) - l.stateValues[i])
+			correction += float64(s.followed) * (l.qValue(s.best) - l.stateValues[i])
 			duration += float64(s.followed) * s.best.duration
 		}
 	}
 	gain := l.gain + correction/duration
-	if l.refused++; l.vetted.policy == nil || gain <= l.vetted.gain || l.refused > maxRefused {
-		l.vetted, l.refused = status[S, A]{policy: l.latest, gain: gain}, 0
+	if l.refused++; l.screened.policy == nil || gain <= l.screened.gain || l.refused > maxRefused {
+		l.screened, l.refused = status[S, A]{policy: l.latest, gain: gain}, 0
 	}
 }

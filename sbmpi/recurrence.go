@@ -11,7 +11,7 @@ import (
 )
 
 // checkRecurrence refuses a model whose states hardly ever recur under the
-// guide. Fewer than 2% repeats in 2^15 draws mean that a typical state has a
+// base policy. Fewer than 2% repeats in 2^15 draws mean that a typical state has a
 // probability of about one in a million or less.
 func (m *model[S, A]) checkRecurrence(ctx context.Context) error {
 	const (
@@ -23,9 +23,9 @@ func (m *model[S, A]) checkRecurrence(ctx context.Context) error {
 	for run := range runs {
 		s, rng := m.start, random.New(m.seed, "recurrence", run)
 		for range length {
-			a, err := m.guide(s, rng)
+			a, err := m.baseAction(s, rng)
 			if err == nil {
-				_, err = m.price(ctx, s, a)
+				_, err = m.stepCost(ctx, s, a)
 			}
 			if err != nil {
 				return err
@@ -39,31 +39,37 @@ func (m *model[S, A]) checkRecurrence(ctx context.Context) error {
 		}
 	}
 	under := "the initial policy"
-	if m.initial == nil {
+	if m.base == nil {
 		under = "random actions (there is no initial policy)"
+	} else if m.initial == nil {
+		under = "the model's own fallback (there is no initial policy)"
 	}
-	return fmt.Errorf("%w: under %s only %d of %d simulated states had been met before, so a table would learn nothing; use package sbmpi/fitted",
-		mdp.ErrTooLarge, under, repeats, runs*length)
+	return &mdp.LimitError{
+		Kind:    mdp.ErrTooLarge,
+		Problem: fmt.Sprintf("under %s only %d of %d simulated states had been met before, so a table would learn nothing", under, repeats, runs*length),
+		Advice:  "use package sbmpi/fitted",
+	}
 }
 
-// roughGain estimates the gain of a policy, or if that is nil, the guide's.
+// roughGain estimates the gain of a policy, or if that is nil, the base policy's.
 func (m *model[S, A]) roughGain(ctx context.Context, p mdp.Policy[S, A]) (float64, error) {
 	const length = 1 << 11
-	var total price
+	var total stepCost
 	s, rng := m.start, random.New(m.seed, "guide")
 	for range length {
-		a, err := m.guide(s, rng)
+		a, err := m.baseAction(s, rng)
 		if err != nil {
 			return 0, err
 		}
 		if p != nil {
 			a = p.Action(s)
 		}
-		step, err := m.price(ctx, s, a)
+		step, err := m.stepCost(ctx, s, a)
 		if err != nil {
 			return 0, err
 		}
-		s, total = m.Sample(s, a, rng), total.plus(step)
+		next, incurred := m.sample(s, a, rng)
+		s, total = next, total.plus(step).plus(stepCost{cost: incurred})
 	}
 	return total.cost / total.duration, nil
 }

@@ -22,7 +22,7 @@ func (l *learner[S, A]) resume(ctx context.Context, saved mdp.Tabular[S, A]) err
 		}
 	}
 	moves := make([]move[A], len(entries))
-	err := inChunks(ctx, len(moves), 64, func(from, to int) (err error) {
+	err := inChunks(ctx, len(moves), moveChunk, func(from, to int) (err error) {
 		for k := from; k < to && err == nil; k++ {
 			moves[k], err = l.newMove(ctx, numbers[k], entries[k].Action)
 		}
@@ -42,7 +42,7 @@ func (l *learner[S, A]) resume(ctx context.Context, saved mdp.Tabular[S, A]) err
 	}
 	posts := make([]int32, len(arcs))
 	for k, a := range arcs {
-		l.states[numbers[k]], posts[k] = state{best: a, rivals: none, searched: 1}, a.post
+		l.states[numbers[k]], posts[k] = state{best: a, runnersUp: none, searched: 1}, a.post
 	}
 	return l.expand(ctx, posts)
 }

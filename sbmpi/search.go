@@ -24,15 +24,18 @@ const (
 	// A search tries about effortShare actions for the root of the state's visits.
 	effortShare = 6
 
-	// hopefuls is the most winners of races that a search puts forward.
-	hopefuls = 8
+	// Without a neighbourhood it tries twice as many, and leastEffort more.
+	leastEffort = 64
+
+	// maxPromising is the most winners of races that a search puts forward.
+	maxPromising = 8
 )
 
-// A candidate is an action with its worth. Its post is none if it has no row.
+// A candidate is an action with its Q-value. Its post is none if it has no row.
 type candidate[A any] struct {
 	move[A]
-	worth float64
-	post  int32
+	qValue float64
+	post   int32
 }
 
 // A search looks for the best actions in one state. It only reads the table.
@@ -43,7 +46,7 @@ type search[S comparable, A any] struct {
 	rng    *rand.Rand
 
 	// Best first: the actions whose posts have rows, and others that deserve one.
-	known, hopeful []candidate[A]
+	known, promising []candidate[A]
 
 	raced  int64
 	list   []A
@@ -54,11 +57,11 @@ type search[S comparable, A any] struct {
 
 func (s *search[S, A]) run(ctx context.Context, number int32) error {
 	s.number, s.state = number, s.stateIndex.Key(number)
-	s.known, s.hopeful, s.paired = s.known[:0], s.hopeful[:0], s.paired[:0]
+	s.known, s.promising, s.paired = s.known[:0], s.promising[:0], s.paired[:0]
 	own := &s.states[number]
 	for _, a := range s.arcsOf(own) {
 		if a.post != none {
-			s.known = rank(s.known, candidate[A]{move[A]{price: a.price, action: s.actions[a.action]}, s.worth(a), a.post}, 1+maxRivals)
+			s.known = rank(s.known, candidate[A]{move[A]{stepCost: a.stepCost, action: s.actions[a.action]}, s.qValue(a), a.post}, 1+maxRunnersUp)
 		}
 	}
 	if s.model.initial != nil && own.searched > 0 {
@@ -69,10 +72,10 @@ func (s *search[S, A]) run(ctx context.Context, number int32) error {
 
 	// The more a state is visited, the more actions it is worth trying.
 	effort := int(effortShare * math.Sqrt(float64(own.visits)))
-	if s.model.near == nil {
-		return s.tryAll(ctx, 64+2*effort)
+	if s.model.has.Neighbourhood == nil {
+		return s.tryAll(ctx, leastEffort+2*effort)
 	}
-	if s.listActions(s.model.Actions(s.state), min(max(effort, few), maxListed)) {
+	if s.model.has.Unlisted == nil && s.listActions(s.model.Actions(s.state), min(max(effort, few), maxListed)) {
 		return s.tryListed(ctx)
 	}
 	return s.climb(ctx, effort)
@@ -88,7 +91,7 @@ func (s *search[S, A]) climb(ctx context.Context, effort int) error {
 			break
 		}
 		s.opened = append(s.opened, s.known[k].post)
-		s.listActions(s.model.near.Neighbours(s.state, s.known[k].action), maxListed)
+		s.listActions(s.model.has.Neighbourhood.Neighbours(s.state, s.known[k].action), maxListed)
 		for _, a := range s.list {
 			if err := s.try(ctx, a, false); err != nil {
 				return err

@@ -6,13 +6,12 @@ import (
 	"unsafe"
 
 	"github.com/longrun/longrun/internal/index"
-	"github.com/longrun/longrun/internal/par"
 )
 
 // A table is the part of the model that has been met, as a graph. Arcs lead from
 // states to post-decision states, or posts, and rows from posts back to states.
 // If the model names no post-decision states, each pair of state and action is
-// one. A post without a row is on the frontier, and has a guess instead.
+// one. A post without a row is on the frontier, and has a rollout instead.
 //
 // Work on the table alternates between steps that only read its shape, on all
 // cores, and steps that add to it, in a fixed order. Results therefore do not
@@ -24,7 +23,7 @@ type table[S comparable, A any] struct {
 
 	stateIndex *index.Index[S]
 	states     []state
-	rivals     [][maxRivals]arc
+	runnersUp  [][maxRunnersUp]arc
 
 	postIndex index.Index[uint64]
 	posts     []post
@@ -41,30 +40,30 @@ type table[S comparable, A any] struct {
 	stateValues, postValues []float64
 	gain                    float64
 
-	// guessGain follows the gain slowly. Guesses span many decisions, so that
+	// rolloutGain follows the gain slowly. Rollouts span many decisions, so that
 	// with the gain itself they would make the sweeps overshoot.
-	guessGain float64
+	rolloutGain float64
 
-	// doubt is added to each guess, so that luck in one is not taken for merit.
-	doubt float64
+	// frontierPenalty is added to each rollout, so that luck in one is not taken for merit.
+	frontierPenalty float64
 }
 
-// maxRivals is how many arcs a state keeps besides its best.
-const maxRivals = 3
+// maxRunnersUp is how many arcs a state keeps besides its best.
+const maxRunnersUp = 3
 
 type state struct {
-	best     arc
-	rivals   int32   // a place in the table's rivals, or none
-	visits   uint32  // visits in earlier rounds
-	searched uint32  // visits at the time of the last search
-	weight   float32 // visits under the policy, with older ones counting for less
+	best      arc
+	runnersUp int32   // a place in the table's runnersUp, or none
+	visits    uint32  // visits in earlier rounds
+	searched  uint32  // visits at the time of the last search
+	weight    float32 // visits under the policy, with older ones counting for less
 
 	// Visits in this round, by walkers that follow the policy and by the others.
-	followed, strayed uint32
+	followed, explored uint32
 }
 
 type arc struct {
-	price
+	stepCost
 	action, post int32
 }
 
@@ -72,18 +71,19 @@ type post struct {
 	state, action int32 // one pair that leads here
 	row           int32 // a place in the table's rows, or none
 
-	// The guess is one simulated run of the guide from here back into the table.
+	// The rollout is one simulated run of the base policy from here back into the table.
 	// It ends at a state, or else at a post that has a row.
-	guess           price
+	rollout         stepCost
 	toState, toPost int32
 }
 
 type row struct {
-	entries []entry
-	scale   float64 // makes the rounded probabilities sum to 1
-	post    int32
-	samples int32  // 0 if the row is exact
-	draws   uint32 // by walkers, if it is not
+	entries  []entry
+	scale    float64 // makes the rounded probabilities sum to 1
+	incurred float64 // the mean cost that a Realised model incurs
+	post     int32
+	samples  int32  // 0 if the row is exact
+	draws    uint32 // by walkers, if it is not
 }
 
 type entry struct {
@@ -93,25 +93,25 @@ type entry struct {
 
 // key returns the fingerprint of the post that a leads to from state i.
 func (t *table[S, A]) key(i int32, a A) uint64 {
-	if t.model.post != nil {
+	if t.model.has.PostDecision != nil {
 		return t.sharedKey(t.stateIndex.Key(i), a)
 	}
 	return combine(uint64(i), identify(a).fingerprint)
 }
 
 func (t *table[S, A]) sharedKey(s S, a A) uint64 {
-	return maphash.Comparable(fingerprintSeed, t.model.post.After(s, a))
+	return maphash.Comparable(fingerprintSeed, t.model.has.PostDecision.After(s, a))
 }
 
 // expanded reports whether y is a post with a row.
 func (t *table[S, A]) expanded(y int32) bool { return y != none && t.posts[y].row != none }
 
-// worth returns the relative value of taking an arc.
-func (t *table[S, A]) worth(a arc) float64 { return a.excess(t.gain) + t.postValues[a.post] }
+// qValue returns the Q-value of an arc: the relative value of taking it.
+func (t *table[S, A]) qValue(a arc) float64 { return a.excess(t.gain) + t.postValues[a.post] }
 
 // A move is an action in a state, ready to be made an arc.
 type move[A any] struct {
-	price
+	stepCost
 	state  int32
 	action A
 	id     identity
@@ -119,7 +119,7 @@ type move[A any] struct {
 }
 
 func (t *table[S, A]) newMove(ctx context.Context, i int32, a A) (move[A], error) {
-	p, err := t.model.price(ctx, t.stateIndex.Key(i), a)
+	p, err := t.model.stepCost(ctx, t.stateIndex.Key(i), a)
 	if err != nil {
 		return move[A]{}, err
 	}
@@ -137,7 +137,7 @@ func (t *table[S, A]) addAction(a A, id identity) int32 {
 }
 
 // addArc returns the arc for a move. If its post is new, the caller must give
-// that a guess.
+// that a rollout.
 func (t *table[S, A]) addArc(m move[A]) arc {
 	action := t.addAction(m.action, m.id)
 	y, added := t.postIndex.Add(m.key)
@@ -145,7 +145,7 @@ func (t *table[S, A]) addArc(m move[A]) arc {
 		t.posts = append(t.posts, post{state: m.state, action: action, row: none})
 		t.postValues = append(t.postValues, 0)
 	}
-	return arc{m.price, action, y}
+	return arc{m.stepCost, action, y}
 }
 
 // hasRoom reports whether so many more states and bytes fit. Once something does
@@ -153,7 +153,7 @@ func (t *table[S, A]) addArc(m move[A]) arc {
 func (t *table[S, A]) hasRoom(states int, bytes int64) bool {
 	const perState = 3*12 + 8 // three policies, and lists of states
 	bytes += t.stateIndex.Bytes() + t.postIndex.Bytes() + t.actionIndex.Bytes() + t.indirect +
-		size(t.states) + size(t.rivals) + size(t.posts) + size(t.rows) + size(t.actions) + size(t.wins) +
+		size(t.states) + size(t.runnersUp) + size(t.posts) + size(t.rows) + size(t.actions) + size(t.wins) +
 		size(t.stateValues) + size(t.postValues) + 9*int64(t.entries) + perState*int64(len(t.states))
 	t.full = t.full || !t.room(t.stateIndex.Len()+states, bytes)
 	return !t.full
@@ -162,9 +162,4 @@ func (t *table[S, A]) hasRoom(states int, bytes int64) bool {
 func size[T any](values []T) int64 {
 	var v T
 	return int64(cap(values)) * int64(unsafe.Sizeof(v))
-}
-
-// inChunks calls task on all cores for consecutive ranges that cover [0, n).
-func inChunks(ctx context.Context, n, length int, task func(from, to int) error) error {
-	return par.For(ctx, (n+length-1)/length, func(k int) error { return task(k*length, min(n, (k+1)*length)) })
 }

@@ -10,24 +10,24 @@ import (
 	"github.com/longrun/longrun/internal/par"
 )
 
-// A walker simulates the policy on the table, with some straying, to find out
+// A walker simulates the policy on the table, with some exploration, to find out
 // where the probability is. It pauses whenever the table has to grow first.
 type walker[A any] struct {
-	rng      *rand.Rand
-	boldness float64 // from 0, for one that never strays, to 1
-	steps    int     // left in this round
-	rest     int     // ventures to forgo, to make up for a long list of actions
+	rng         *rand.Rand
+	exploration float64 // from 0, for one that never explores, to 1
+	steps       int     // left in this round
+	rest        int     // trials to forgo, to make up for a long list of actions
 
 	// It is at a post, unless that is none, and else at a state.
 	state, post int32
 
-	// venture, if not nil, leads to a post that has no row yet.
-	venture *move[A]
+	// trial, if not nil, leads to a post that has no row yet.
+	trial *move[A]
 
-	list       []A
-	losses     [32]float64 // of the last actions that it considered at random
-	considered int
-	surprise   float64 // how far the values drawn were from their means, in all
+	list        []A
+	losses      [32]float64 // of the last actions that it considered at random
+	considered  int
+	valueSpread float64 // how far the values drawn were from their means, in all
 }
 
 // walk takes so many steps in all, and expands the posts that it meets.
@@ -36,15 +36,16 @@ func (l *learner[S, A]) walk(ctx context.Context, steps int) error {
 	var active []*walker[A]
 	for k := range l.walkers {
 		w := &l.walkers[k]
-		w.steps, w.surprise = each, 0
+		w.steps, w.valueSpread = each, 0
 		active = append(active, w)
 	}
 	// Now and then a walker begins again, as the start may be left for good.
-	restart := 1 / float64(8*each+256)
+	const roundsPerRestart, leastStay = 8, 256
+	restart := 1 / float64(roundsPerRestart*each+leastStay)
 	for len(active) > 0 {
 		err := par.For(ctx, len(active), func(k int) error { return l.advance(ctx, active[k], restart) })
 		if err == nil {
-			err = l.clearWay(ctx, active)
+			err = l.expandWaiting(ctx, active)
 		}
 		if err != nil {
 			return err
@@ -52,8 +53,8 @@ func (l *learner[S, A]) walk(ctx context.Context, steps int) error {
 		active = slices.DeleteFunc(active, func(w *walker[A]) bool { return w.steps == 0 })
 	}
 	l.steps += steps
-	l.vet()
-	l.bookVisits()
+	l.screenLatest()
+	l.recordVisits()
 	l.measureScales(each)
 	return nil
 }
@@ -69,12 +70,12 @@ func (l *learner[S, A]) advance(ctx context.Context, w *walker[A], restart float
 		}
 		w.steps--
 		s := &l.states[w.state]
-		if w.boldness == 0 {
+		if w.exploration == 0 {
 			atomic.AddUint32(&s.followed, 1)
 		} else {
-			atomic.AddUint32(&s.strayed, 1)
+			atomic.AddUint32(&s.explored, 1)
 		}
-		if err := l.decide(ctx, w, s); err != nil || w.venture != nil {
+		if err := l.decide(ctx, w, s); err != nil || w.trial != nil {
 			return err
 		}
 		if !l.expanded(w.post) && !l.full {
@@ -97,7 +98,7 @@ func (l *learner[S, A]) draw(w *walker[A]) int32 {
 	if r.samples > 0 {
 		atomic.AddUint32(&r.draws, 1)
 	}
-	if w.rng.Float64() < w.boldness*tailShare {
+	if w.rng.Float64() < w.exploration*tailShare {
 		return r.entries[w.rng.IntN(len(r.entries))].state
 	}
 	u, next := w.rng.Float64(), int32(0)
@@ -106,20 +107,20 @@ func (l *learner[S, A]) draw(w *walker[A]) int32 {
 			break
 		}
 	}
-	if w.boldness == 0 {
-		w.surprise += math.Abs(l.stateValues[next] - l.postValues[r.post])
+	if w.exploration == 0 {
+		w.valueSpread += math.Abs(l.stateValues[next] + r.incurred - l.postValues[r.post])
 	}
 	return next
 }
 
-// clearWay expands the posts at which walkers wait, and those of their ventures,
+// expandWaiting expands the posts at which walkers wait, and those of their trials,
 // which they then take or leave.
-func (l *learner[S, A]) clearWay(ctx context.Context, waiting []*walker[A]) error {
+func (l *learner[S, A]) expandWaiting(ctx context.Context, waiting []*walker[A]) error {
 	var moves []move[A]
 	var anchors, posts []int32
 	for _, w := range waiting {
-		if posts = append(posts, w.post); w.venture != nil {
-			moves, anchors = append(moves, *w.venture), append(anchors, w.post)
+		if posts = append(posts, w.post); w.trial != nil {
+			moves, anchors = append(moves, *w.trial), append(anchors, w.post)
 		}
 	}
 	arcs, err := l.addArcs(ctx, moves, anchors)
@@ -133,11 +134,11 @@ func (l *learner[S, A]) clearWay(ctx context.Context, waiting []*walker[A]) erro
 		return err
 	}
 	for _, w := range waiting {
-		if w.venture != nil {
-			if l.tempted(w, arcs[0]) {
+		if w.trial != nil {
+			if l.acceptAlternative(w, arcs[0]) {
 				w.post = arcs[0].post
 			}
-			w.venture, arcs = nil, arcs[1:]
+			w.trial, arcs = nil, arcs[1:]
 		}
 	}
 	return nil

@@ -5,15 +5,22 @@ import (
 	"slices"
 )
 
-// seal extends the table to all that the policy can reach, however unlikely, so
+const (
+	// Closing the table takes up to so many passes, and adds about closureBudget states.
+	passes, closureBudget = 12, 1 << 15
+
+	// Its evaluations are the last, so they are more thorough than a round's.
+	finalSweeps, finalWork, finalShare = 20, 1 << 24, evaluationShare / 10
+)
+
+// closeTable extends the table to all that the policy can reach, however unlikely, so
 // that it never needs its fallback. In the long run even the rarest state is
 // met, and a poor fallback may never return from it. The states may have no end,
 // so there is a budget, which is larger if the fallback is the first action.
-func (l *learner[S, A]) seal(ctx context.Context) error {
-	const passes = 12
-	budget := 1 << 15
+func (l *learner[S, A]) closeTable(ctx context.Context) error {
+	budget := closureBudget
 	if l.model.initial == nil {
-		budget = 2*len(l.states) + 1<<16
+		budget = 2 * (len(l.states) + closureBudget)
 	}
 	for pass := range passes {
 		spent, err := l.cover(ctx, budget)
@@ -21,13 +28,13 @@ func (l *learner[S, A]) seal(ctx context.Context) error {
 			return err
 		}
 		l.publish()
-		l.vetted = status[S, A]{policy: l.latest, gain: l.gain}
+		l.screened = status[S, A]{policy: l.latest, gain: l.gain}
 		// An evaluation changes actions, and with them what can be reached, so it
 		// never comes last.
 		if budget -= spent; pass == passes-1 || pass > 0 && (spent == 0 || budget <= 0 || l.full) {
 			break
 		}
-		if err := l.evaluate(ctx, 20, 1<<24, l.tolerance/1000); err != nil {
+		if err := l.evaluate(ctx, finalSweeps, finalWork, finalShare*l.tolerance); err != nil {
 			return err
 		}
 	}
@@ -40,7 +47,7 @@ func (l *learner[S, A]) cover(ctx context.Context, budget int) (spent int, err e
 	var reached, followed marks
 	reached.add(0)
 	for queue := []int32{0}; len(queue) > 0 && spent < budget && !l.full; {
-		batch, before := queue[:min(len(queue), 256)], len(l.states)
+		batch, before := queue[:min(len(queue), closureBatch)], len(l.states)
 		unsearched := slices.DeleteFunc(slices.Clone(batch), func(i int32) bool { return l.states[i].searched > 0 })
 		if err := l.improve(ctx, unsearched); err != nil {
 			return 0, err
