@@ -23,6 +23,10 @@ const (
 	// for a list of up to maxKeptList.
 	actionsPerTrial, maxKeptList = 64, 256
 
+	// An exploring walker turns back after maxExcursion steps in states that the policy
+	// does not visit. Where states are endless it could otherwise drift off for good.
+	maxExcursion = 64
+
 	// tournamentSize is the most alternatives among which a trial is chosen.
 	tournamentSize = 16
 

@@ -1,17 +1,24 @@
 package sbmpi
 
-import "slices"
+import (
+	"math"
+	"slices"
+)
 
 // publish makes the table's choices the latest policy, and returns the weight of
 // the states whose action that changes.
 func (l *learner[S, A]) publish() (changed float64) {
 	old, p := l.latest, newPolicy(l.model, l.stateIndex, slices.Clip(l.actions))
+	sum := l.totals()
 	for i := range p.choices {
 		if p.choices[i] = none; i >= len(l.states) {
 			continue
 		}
 		s := &l.states[i]
-		if s.searched > 0 || l.model.initial == nil {
+		// Far from where the policy goes, values may still be moving by more than a typical
+		// cost in each sweep. An action chosen by those can lead further away.
+		settled := s.weight > 0 || math.Abs(l.qValue(s.best)-l.stateValues[i])*sum.weight <= sum.cost
+		if l.model.base == nil || s.searched > 0 && settled {
 			p.choices[i], p.values[i] = s.best.action, l.stateValues[i]-l.stateValues[0]
 		}
 		if old == nil || i >= len(old.choices) || old.choices[i] != p.choices[i] {

@@ -151,7 +151,7 @@ func TestQualityFromTunedPolicies(t *testing.T) {
 			m, kanban, _ := network(t, known.Name, "kanban")
 			_, baseStock, _ := network(t, known.Name, "base-stock")
 			for k, initial := range []supplyPolicy{kanban, baseStock, kanban, baseStock, kanban} {
-				within(t, 0.2, known.Best, m, m.Start(), solved(t, supplySolver{Seed: uint64(k + 1)}, m, m.Start(), initial).Policy)
+				within(t, 0.05, known.Best, m, m.Start(), solved(t, supplySolver{Seed: uint64(k + 1)}, m, m.Start(), initial).Policy)
 			}
 		})
 	}

@@ -18,6 +18,9 @@ type walker[A any] struct {
 	steps       int     // left in this round
 	rest        int     // trials to forgo, to make up for a long list of actions
 
+	// It was last in a state that the policy visits at home, so many steps ago.
+	home, away int32
+
 	// It is at a post, unless that is none, and else at a state.
 	state, post int32
 
@@ -67,6 +70,11 @@ func (l *learner[S, A]) advance(ctx context.Context, w *walker[A], restart float
 		}
 		if w.rng.Float64() < restart {
 			w.state = 0
+		}
+		if w.away++; w.exploration == 0 || l.states[w.state].weight > 0 {
+			w.home, w.away = w.state, 0
+		} else if w.away > maxExcursion {
+			w.state, w.away = w.home, 0
 		}
 		w.steps--
 		s := &l.states[w.state]
