@@ -42,30 +42,41 @@ func Timed(ctx context.Context, err error) error {
 	if !errors.Is(err, context.DeadlineExceeded) || ctx.Err() != nil {
 		return err
 	}
-	if reflect.TypeOf(err) == joinedErrors {
-		var each []error
-		for _, err := range err.(interface{ Unwrap() []error }).Unwrap() {
-			each = append(each, Timed(ctx, err))
+	each := unjoin(err)
+	for k, err := range each {
+		// One that matches ErrNotConverged names the limit already.
+		if errors.Is(err, context.DeadlineExceeded) && !errors.Is(err, mdp.ErrNotConverged) {
+			each[k] = ErrTimeLimit
 		}
-		return joinDistinct(each...)
 	}
-	if errors.Is(err, mdp.ErrNotConverged) {
-		return err // it names the limit already
-	}
-	return ErrTimeLimit
+	return joinDistinct(each...)
 }
-
-var joinedErrors = reflect.TypeOf(errors.Join(ErrTimeLimit))
 
 // joinDistinct is [errors.Join] without the errors that earlier ones match.
 func joinDistinct(errs ...error) (joined error) {
-	for _, err := range errs {
-		switch {
-		case joined == nil:
+	for _, err := range unjoin(errors.Join(errs...)) {
+		if joined == nil {
 			joined = err
-		case err != nil && !errors.Is(joined, err):
+		} else if !errors.Is(joined, err) {
 			joined = errors.Join(joined, err)
 		}
 	}
 	return joined
+}
+
+var joinedErrors = reflect.TypeOf(errors.Join(ErrTimeLimit, ErrTimeLimit))
+
+// unjoin is the inverse of [errors.Join], at any depth. It leaves an error that wraps
+// several in words of its own whole.
+func unjoin(err error) (each []error) {
+	switch {
+	case err == nil:
+		return nil
+	case reflect.TypeOf(err) != joinedErrors:
+		return []error{err}
+	}
+	for _, err := range err.(interface{ Unwrap() []error }).Unwrap() {
+		each = append(each, unjoin(err)...)
+	}
+	return each
 }

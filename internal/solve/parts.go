@@ -117,7 +117,7 @@ func solveEach[S comparable, A, R any](ctx context.Context, p *plan[S, A], solve
 				return err
 			})
 		}
-		if errs[k] = Timed(ctx, err); results[k] != nil || err == nil || Stopped(err) {
+		if errs[k] = Timed(context.WithoutCancel(ctx), err); results[k] != nil || err == nil || Stopped(err) {
 			return nil
 		}
 		abort()

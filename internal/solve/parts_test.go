@@ -114,7 +114,7 @@ func TestManyPartsShareATimeLimit(t *testing.T) {
 			if policies := s.Policy.(mdp.SeparablePolicy[int, int]).Parts(); len(policies) != parts || slices.Contains(policies, nil) {
 				t.Error("a part has no policy")
 			}
-			if limit, ok := errors.AsType[*mdp.LimitError](err); !ok || limit.Setting != "TimeLimit" || strings.Count(err.Error(), "time limit") != 1 {
+			if limit, ok := errors.AsType[*mdp.LimitError](err); !ok || limit.Setting != "TimeLimit" || strings.Contains(err.Error(), "\n") {
 				t.Errorf("the error is %.300v", err)
 			}
 		})

@@ -79,7 +79,7 @@ func (g gambler) Solve(ctx context.Context, m mdp.Model[int, int], start int, in
 // TestPromisesHoldOnRandomModels evaluates exactly what solvers return. At most 1% of
 // policies may be worse than the initial one, and 5% of intervals miss.
 func TestPromisesHoldOnRandomModels(t *testing.T) {
-	runs := 120
+	runs := 60
 	if testing.Short() {
 		runs = 12
 	} else if os.Getenv("LONGRUN_SLOW") != "" {

@@ -72,7 +72,7 @@ func Search[S comparable, A any](ctx context.Context, f Frame, m mdp.Model[S, A]
 		defer cancel()
 		p := newPlan(f, m, start, initial)
 		candidates, ended := solveEach(searching, p, method.candidate)
-		if ended = Timed(ctx, ended); candidates == nil {
+		if candidates == nil {
 			return nil, ended
 		}
 		c := p.merge(candidates)
