@@ -17,7 +17,11 @@
 //   - [Neighbourhood] names similar actions, for models with too many to list.
 //   - [PostDecision] and [Staged] let solvers share work between actions.
 //   - [Featured] and [Editable] describe states by numbers, for the fitted solver.
-//   - [Separable] splits a model into parts that are solved one by one.
+//   - [Separable] splits a model into parts that are solved apart.
+//   - [Unlisted] has actions that cannot be listed, such as real numbers.
+//   - [Realised] gives costs as they are incurred, in place of their expectation.
+//   - [Constrained] has targets to meet, such as service levels.
+//   - [Truncatable] sets working limits where states are endless.
 //   - [InPlace] simulates without allocating.
 //   - [Coded] names the numbers in a state, for files and messages.
 //
@@ -32,5 +36,6 @@
 //
 // [Simulate] estimates any policy's gain with a confidence interval, [Compare]
 // does so for several on common random numbers, and [Trajectory] yields the
-// steps of one run. The same seed gives the same result on any number of cores.
+// steps of one run. A run that has not settled gets no interval, and [ErrNotSettled].
+// The same seed gives the same result on any number of cores.
 package mdp

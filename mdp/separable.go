@@ -4,8 +4,12 @@ import "slices"
 
 // A Separable model consists of parts that never interact: costs add, and each
 // part's next state depends only on its own state and action. Solvers solve the
-// parts one by one and join their policies, so that the work is the sum of the
+// parts apart and join their policies, so that the work is the sum of the
 // parts' instead of their product. The parts of a semi-Markov model are not used.
+//
+// Parts may share their chance, as under correlated demand. If the model is
+// [Constrained], each target must belong, by its name, to a part that is too;
+// otherwise the model is solved whole.
 type Separable[S comparable, A any] interface {
 	Model[S, A]
 

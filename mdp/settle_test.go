@@ -155,6 +155,16 @@ func TestCyclesWithoutChanceAreCovered(t *testing.T) {
 	}
 }
 
+// Batches that go round a cycle only a few times all begin near one of its phases.
+func TestLongCyclesAreCoveredOrHaveNoInterval(t *testing.T) {
+	for length := 20; length < 200; length += 7 {
+		p, mean := cycle(length, func(time int) float64 { return float64(time) })
+		if e, _ := mdp.Simulate(t.Context(), p, moment{}, taking(1)[0], mdp.Simulation{MaxPeriods: 25_000}); !holds(e, mean) {
+			t.Errorf("length %d: %v misses %v", length, e, mean)
+		}
+	}
+}
+
 func TestALevelCostWithoutChanceProvesNothing(t *testing.T) {
 	lease, _ := cycle(60_000, func(time int) float64 { return float64(10 * (time / 30_000)) })
 	e, err := mdp.Simulate(t.Context(), lease, moment{}, taking(1)[0], mdp.Simulation{Periods: 2000})

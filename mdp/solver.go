@@ -14,7 +14,8 @@ type Solver[S comparable, A any] interface {
 	// The error is nil only if the solver's stopping rule was met. When a
 	// limit or ctx ends the run first, Solve returns the best solution so far,
 	// if it has one, together with an error that matches [ErrNotConverged],
-	// [ErrTooLarge] or ctx's error.
+	// [ErrTooLarge] or ctx's error. If no policy is found to meet a [Constrained]
+	// model's targets, the solution comes with a [*TargetError].
 	Solve(ctx context.Context, m Model[S, A], start S, initial Policy[S, A]) (*Solution[S, A], error)
 }
 
@@ -29,11 +30,13 @@ type Solution[S comparable, A any] struct {
 	// certified: the optimum and the policy's cost both lie between them. From
 	// the others they are a confidence interval for the policy's cost, 95% by
 	// default, on random numbers that played no part in choosing it. They are
-	// infinite if the run ended before anything was known.
+	// infinite if the run ended before anything was known, or if the simulated
+	// cost has not settled. Under targets, the optimum is the least cost of meeting them.
 	Lower, Upper float64
 
 	// Saving is how much less Policy costs than the initial policy, by paired
-	// simulation. It is nil if the solver made no such comparison.
+	// simulation. It is nil if the solver made no such comparison. It can be
+	// negative if the initial policy misses a target.
 	Saving *Estimate
 
 	// KeptInitial reports that Policy is the initial policy, because nothing
@@ -83,7 +86,8 @@ type Progress struct {
 	Phase Phase
 
 	// Part and Parts say which part of a [Separable] model the report is
-	// about, counting from 0. Parts is 1 for a model that is solved whole.
+	// about, counting from 0. Parts is 1 for a model that is solved whole. Reports
+	// on parts that are solved side by side come interleaved.
 	Part, Parts int
 
 	Iteration int
@@ -109,6 +113,9 @@ const (
 
 // Checkpoint says where a solver keeps its work, so that a run that is stopped
 // can go on later. The zero value keeps nothing.
+//
+// A solver's MaxIterations limits each call anew, while a solution's Iterations
+// counts those that it resumed too.
 type Checkpoint struct {
 	// Path names the file. If it exists, the solver resumes from it, and
 	// refuses one that belongs to another model.

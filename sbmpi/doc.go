@@ -13,8 +13,8 @@
 // be endless. Each optional interface makes the search faster or sharper:
 // [mdp.Enumerable] replaces sampled transitions by exact ones, [mdp.PostDecision]
 // lets states share what is learned, and [mdp.Neighbourhood] is needed beyond a
-// few thousand actions a state. [mdp.SemiMarkov] and [mdp.Separable] models are
-// recognised.
+// few thousand actions a state. [mdp.SemiMarkov], [mdp.Separable], [mdp.Realised]
+// and [mdp.Constrained] models are recognised.
 //
 // The initial policy may be nil, but a sensible one keeps the table small. States
 // must recur: if they do not, Solve says so at once, and package sbmpi/fitted is
@@ -22,8 +22,8 @@
 //
 // # What it promises
 //
-// The result is the initial policy, with KeptInitial set, unless a paired
-// simulation shows that the new one is better. Its cost and its saving come with
+// The result is the initial policy, with KeptInitial and a Reason, unless a paired
+// simulation shows that the new one is better and a second does not contradict it. Its cost and its saving come with
 // confidence intervals, from random numbers that had no part in finding or
 // choosing it. They are intervals for that policy. Nothing bounds its distance
 // from the optimum: for that, use package mpi.

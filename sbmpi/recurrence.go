@@ -4,7 +4,9 @@ import (
 	"context"
 	"fmt"
 	"hash/maphash"
+	"time"
 
+	"github.com/longrun/longrun/internal/budget"
 	"github.com/longrun/longrun/internal/index"
 	"github.com/longrun/longrun/internal/random"
 	"github.com/longrun/longrun/mdp"
@@ -49,6 +51,26 @@ func (m *model[S, A]) checkRecurrence(ctx context.Context) error {
 		Problem: fmt.Sprintf("under %s only %d of %d simulated states had been met before, so a table would learn nothing", under, repeats, runs*length),
 		Advice:  "use package sbmpi/fitted",
 	}
+}
+
+// transient reports whether a run of p meets no state twice, once it has left the start
+// behind. Such a policy has set out on a path whose end the table has not seen, and
+// which may be longer than any simulation. The check may outlast ctx a little.
+func (m *model[S, A]) transient(ctx context.Context, p mdp.Policy[S, A]) bool {
+	const skipped, length, grace = 1 << 10, 1 << 15, 50 * time.Millisecond
+	ctx, cancel := budget.Grace(ctx, grace, 0)
+	defer cancel()
+	var seen index.Index[S]
+	steps := 0
+	for step := range mdp.Trajectory(m.Model, m.start, p, random.Derive(m.seed, "transient")) {
+		if steps++; steps <= skipped {
+			continue
+		}
+		if _, added := seen.Add(step.State); !added || ctx.Err() != nil || steps == length {
+			return added && steps == length
+		}
+	}
+	return false
 }
 
 // roughGain estimates the gain of a policy, or if that is nil, the base policy's.

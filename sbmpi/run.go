@@ -88,7 +88,11 @@ func (s Solver[S, A]) search(ctx context.Context, task solve.Task[S, A]) (*solve
 	}
 	unsaved := r.save()
 	r.report(mdp.Estimating)
-	return &solve.Candidate[S, A]{Policy: r.candidate(), Iterations: r.iterations, States: states}, errors.Join(ended, unsaved)
+	c := &solve.Candidate[S, A]{Policy: r.candidate(), Iterations: r.iterations, States: states}
+	if c.Policy != nil && task.Initial != nil && r.model.transient(ctx, c.Policy) {
+		c.Policy, c.Reason = nil, mdp.NotSettled
+	}
+	return c, errors.Join(ended, unsaved)
 }
 
 // fullError names the limit that a table of so many states has most likely met.

@@ -25,7 +25,8 @@ type Solver[S comparable, A any] struct {
 	Tolerance float64
 
 	// MaxIterations limits the rounds of evaluation, improvement and simulation
-	// in one call. The default is 1000.
+	// in one call, for each part of a model and each set of prices on its targets.
+	// The default is 1000.
 	MaxIterations int
 
 	// TimeLimit limits the whole run, the final estimate included. The default
@@ -35,7 +36,7 @@ type Solver[S comparable, A any] struct {
 	// MaxStates and MaxMemory limit the table. MaxMemory is in bytes, and allows
 	// for the garbage collector at its default pace. At either limit the solver
 	// makes the best of the states that it has. The defaults are no limit on
-	// states, and 2 GB.
+	// states, and 2 GB. Up to eight parts are searched at once, and divide MaxMemory.
 	MaxStates int
 	MaxMemory int64
 
@@ -49,8 +50,8 @@ type Solver[S comparable, A any] struct {
 	Confidence float64
 
 	// Batches (B) and BatchLength (Q) set the final estimate: so many runs of so
-	// many decisions, which grow longer if the chain mixes slowly. The defaults
-	// are 32 and 32768.
+	// many decisions on average, which grow longer if the chain mixes slowly. The
+	// defaults are 32 and 32768, or less for a model in parts or a tight time limit.
 	Batches, BatchLength int
 
 	// Paper, if set, selects the paper's own rules for the search, in place of

@@ -59,15 +59,19 @@ func TestABetterCandidateIsAccepted(t *testing.T) {
 	}
 }
 
-// The lease has chance, and the choice's first look ends while it is still free.
-func TestTheFinalEstimateCanVeto(t *testing.T) {
-	l := lease{term: 1500}
-	noisy := model{
+// noisyLease is a lease with a coin in its state, which adds a half to the mean cost.
+func noisyLease(term int) model {
+	l := lease{term}
+	return model{
 		cost: func(s, a int) float64 { return l.Cost(s/2, a) + float64(s%2) },
 		next: func(s, a int, rng *rand.Rand) int { return 2*l.Sample(s/2, a, nil) + rng.IntN(2) },
 	}
+}
+
+// The choice's first look ends while the lease is still free.
+func TestTheFinalEstimateCanVeto(t *testing.T) {
 	take := mdp.PolicyFunc[int, int](func(s int) int { return takeLease(s / 2) })
-	s, err := solve.Search(t.Context(), frame, noisy, 0, always(0), offer(take, 1<<16))
+	s, err := solve.Search(t.Context(), frame, noisyLease(1500), 0, always(0), offer(take, 1<<16))
 	if s == nil || !s.KeptInitial || s.Policy != always(0) || math.Abs(s.Gain-1.5) > 0.02 {
 		t.Errorf("got %+v and %v, want the initial policy at 1.5", s, err)
 	}
@@ -79,9 +83,11 @@ func TestNoLeaseIsTakenOnTheStrengthOfItsFreeTerm(t *testing.T) {
 			t.Errorf("term %d: got %+v and %v, want the initial policy", term, s, err)
 		}
 	}
-	s, err := sbmpi.Solver[int, int]{MaxIterations: 3, BatchLength: 2048}.Solve(t.Context(), lease{3000}, 0, always(0))
-	if s == nil || s.Policy != always(0) || s.Gain != 1 || s.Saving.Mean != 0 {
-		t.Errorf("sbmpi: got %+v and %v, want the initial policy", s, err)
+	for cost, m := range map[float64]mdp.Model[int, int]{1: lease{3000}, 1.5: noisyLease(3_000_000)} {
+		s, err := sbmpi.Solver[int, int]{MaxIterations: 3, BatchLength: 2048}.Solve(t.Context(), m, 0, always(0))
+		if s == nil || s.Policy != always(0) || s.Reason != mdp.NotSettled || math.Abs(s.Gain-cost) > 0.02 || s.Saving.Mean != 0 {
+			t.Errorf("sbmpi: got %+v and %v, want the initial policy", s, err)
+		}
 	}
 }
 

@@ -3,8 +3,11 @@ package solve_test
 import (
 	"context"
 	"errors"
+	"iter"
 	"math"
+	"math/rand/v2"
 	"path/filepath"
+	"slices"
 	"strings"
 	"testing"
 
@@ -50,6 +53,28 @@ func TestAPricedOptimumIsCertifiedOnlyIfItIs(t *testing.T) {
 		}
 		if s.Service.Optimal != c.optimal || s.Lower != s.Service.Bound || s.Lower > c.bound || s.Lower < c.bound-0.002 || (s.Notes == "") != c.optimal {
 			t.Errorf("target %v: got %+v with %+v", c.level, s, s.Service)
+		}
+	}
+}
+
+// A menu has one state. No price makes its middle action the best, though it is the
+// cheapest to serve half.
+type menu struct{ price float64 }
+
+func (menu) Actions(int) iter.Seq[int]                    { return upTo(3) }
+func (m menu) Cost(_, a int) float64                      { return []float64{0, 0.9, 1}[a] + m.price*(1-float64(a)/2) }
+func (menu) Sample(int, int, *rand.Rand) int              { return 0 }
+func (menu) Transitions(int, int) iter.Seq2[int, float64] { return slices.All([]float64{1}) }
+func (menu) Shortfalls(dst []float64, _, a int) []float64 { return append(dst, 1-float64(a)/2) }
+func (menu) Priced(prices []float64) mdp.Model[int, int] {
+	return struct{ mdp.Enumerable[int, int] }{menu{prices[0]}}
+}
+func (menu) Targets() []mdp.Target { return []mdp.Target{{Name: "half", Level: 0.5, Price: 3}} }
+
+func TestAnInitialPolicyThatNoPriceFindsIsKept(t *testing.T) {
+	for name, solver := range pricingSolvers {
+		if s, err := solver.Solve(t.Context(), menu{}, 0, always(1)); !onlyLimits(err) || !s.KeptInitial || s.Policy != always(1) || !about(s.Gain, 0.9) {
+			t.Errorf("%s: got %+v and %v", name, s, err)
 		}
 	}
 }
