@@ -45,7 +45,7 @@ func invokeJSON(tb testing.TB, args ...string) (p printed) {
 	return p
 }
 
-func file(t *testing.T, name, text string) string {
+func file(t testing.TB, name, text string) string {
 	path := filepath.Join(t.TempDir(), name)
 	if err := os.WriteFile(path, []byte(text), 0o666); err != nil {
 		t.Fatal(err)
@@ -185,13 +185,5 @@ func TestTheDefaultNetwork(t *testing.T) {
 	}
 	if len(want) > 0 {
 		t.Errorf("these are missing or over 0.5%% off: %v", want)
-	}
-}
-
-func BenchmarkDefaultRun(b *testing.B) {
-	for b.Loop() {
-		for _, p := range invokeJSON(b, "two-shops").Policies {
-			b.ReportMetric(p.Cost, p.Name+"-cost")
-		}
 	}
 }

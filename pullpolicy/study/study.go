@@ -125,14 +125,15 @@ func (r *runner) report(name string, p mdp.Progress) {
 	}
 }
 
-// end records how a search ended, and returns err unless it is a limit or ctx's.
+// end records how a search ended, and returns err unless it is a limit, a missed
+// target or ctx's.
 func (r *runner) end(ctx context.Context, result *Result, err error) error {
 	switch {
 	case err == nil:
 		result.Ending = Converged
 	case ctx.Err() != nil && errors.Is(err, ctx.Err()):
 		result.Ending = Interrupted
-	case errors.Is(err, mdp.ErrNotConverged), errors.Is(err, mdp.ErrTooLarge):
+	case errors.Is(err, mdp.ErrNotConverged), errors.Is(err, mdp.ErrTooLarge), errors.As(err, new(*mdp.TargetError)):
 		result.Ending = Limited
 		result.note("%s", r.explain(err))
 	default:
