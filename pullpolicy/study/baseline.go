@@ -4,7 +4,9 @@ import (
 	"cmp"
 	"context"
 	"errors"
+	"fmt"
 	"slices"
+	"strings"
 	"time"
 
 	"github.com/longrun/longrun/mdp"
@@ -16,14 +18,22 @@ const (
 	// The rest is for comparing them, which gives the cost that all savings refer to.
 	tuningShare = 0.8
 
-	// overtimeShare is how much of the solvers' time the baseline may take besides,
-	// if its cost has no interval yet.
-	overtimeShare = 1.0 / 3
+	// A network of manyStocks or more, with less than timeForAllKinds for each, has
+	// only the plain kinds tuned. The others need longer to catch up with those.
+	manyStocks      = 100
+	timeForAllKinds = 50 * time.Millisecond
+
+	// With less than timeForSolver for each component, a solver can do little, and the
+	// pull policies may take crowdedShare of the budget.
+	timeForSolver = 500 * time.Millisecond
+	crowdedShare  = 0.75
 )
 
 // briefKinds are the kinds that a brief study tunes. Each of the others contains
 // one of them, or is seldom best.
 var briefKinds = []pullpolicy.Kind{pullpolicy.Kanban, pullpolicy.BaseStock, pullpolicy.MinMax}
+
+var plainKinds = []pullpolicy.Kind{pullpolicy.BaseStock, pullpolicy.MinMax}
 
 // findBaseline tunes and compares the pull policies, and sets the baseline.
 func (r *runner) findBaseline(ctx context.Context) error {
@@ -52,13 +62,14 @@ func (r *runner) findBaseline(ctx context.Context) error {
 
 	// One tuning ranks its own results, but not those of another.
 	ranked := s.Given != nil || len(groups) == 1 && s.Checkpoint.Path == ""
-	if err := r.compareWithBest(ctx, results, ranked, remaining(limit, began)); err != nil {
+	if err := r.chooseBaseline(ctx, results, ranked, remaining(limit, began)); err != nil {
 		return err
 	}
-	if !bounded(r.Baseline.Cost) && ctx.Err() == nil && r.clock.whole > 0 {
-		if err := r.measureBaseline(ctx, portion(r.clock.left(), overtimeShare)); err != nil {
-			return err
-		}
+	if err := r.compareWithBaseline(ctx, results, remaining(limit, began)); err != nil {
+		return err
+	}
+	if s.picking() {
+		results = r.withoutUnmeasured(results)
 	}
 	if s.picking() || s.Given != nil || len(named(s, pullpolicy.Kinds())) > 0 {
 		order := append([]string{Given}, Names()...)
@@ -66,6 +77,22 @@ func (r *runner) findBaseline(ctx context.Context) error {
 		r.Results = results
 	}
 	return nil
+}
+
+// withoutUnmeasured leaves out the pull policies that have no cost, but for the baseline.
+func (r *runner) withoutUnmeasured(results []*Result) []*Result {
+	var names []string
+	results = slices.DeleteFunc(results, func(result *Result) bool {
+		unmeasured := !known(result.Cost) && result != r.Baseline
+		if unmeasured {
+			names = append(names, result.Name)
+		}
+		return unmeasured
+	})
+	if names != nil {
+		r.Notes = append(r.Notes, fmt.Sprintf("there was no time to measure %s; raise %s", strings.Join(names, ", "), r.settings.flag("Time")))
+	}
+	return results
 }
 
 // planTuning returns the groups of kinds to tune, and the time for the whole baseline.
@@ -88,12 +115,20 @@ func (r *runner) planTuning() (groups [][]pullpolicy.Kind, limit time.Duration) 
 		return nil, cmp.Or(left, usual)
 	case s.Given != nil:
 		return nil, portion(cmp.Or(left, usual), comparisonShare/float64(solvers))
+	}
+	whole, share := cmp.Or(left, usual), baselineShare/float64(max(solvers, 1))
+	components, stocks := time.Duration(len(r.Model.Components())), time.Duration(len(r.Model.Nodes()))
+	if s.picking() && components > 1 && whole/components < timeForSolver {
+		share = crowdedShare
+	}
+	switch kinds, limit = pullpolicy.Kinds(), portion(whole, share); {
+	case limit > 0 && stocks >= manyStocks && limit/stocks < timeForAllKinds:
+		kinds = plainKinds
+		r.Notes = append(r.Notes, "only base-stock and min-max were tuned, as the budget is short for this many stocks")
 	case s.Brief:
 		kinds = briefKinds
-	default:
-		kinds = pullpolicy.Kinds()
 	}
-	return [][]pullpolicy.Kind{kinds}, portion(cmp.Or(left, usual), baselineShare/float64(max(solvers, 1)))
+	return [][]pullpolicy.Kind{kinds}, limit
 }
 
 // tune tunes some kinds together, from the results before them. With checkpoints, a

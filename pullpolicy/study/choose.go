@@ -30,9 +30,13 @@ const (
 	// The least and the most periods in a probe of the novelty, unless time runs out.
 	shortestProbe, longestProbe = 1 << 11, 1 << 15
 
+	// A tabular solver tries every order in every state. It has no hope if the states
+	// that the baseline visits, times its largest order in lots, are more than mostPairs.
+	mostPairs = 4_000_000
+
 	// The shares of the time that is left which the probe, the exact solver and the
 	// tabular one may take. The fitted solver gets the rest.
-	probeShare, exactShare, tableShare = 0.05, 0.6, 0.35
+	probeShare, exactShare, tableShare = 0.05, 0.6, 0.25
 )
 
 // runNamedSolvers gives each its budget, or an even share of the study's if the
@@ -78,7 +82,7 @@ func (r *runner) pickSolvers(ctx context.Context) error {
 		return errors.Join(problems...)
 	}
 	if slices.ContainsFunc(open.components, func(k int) bool { return novelty[k] > tableNovelty }) {
-		r.leaveOut(Tabular, "the network's states seldom recur")
+		r.leaveOut(Tabular, "the network has too many states for a table")
 	} else {
 		_, err := r.solve(ctx, Tabular, open, portion(r.clock.left(), tableShare))
 		problems = append(problems, err)
@@ -109,13 +113,31 @@ func (r *runner) novelty(ctx context.Context, limit time.Duration) []float64 {
 	return novelty
 }
 
-// probe returns one component's novelty. That falls as a run goes on, so the run
-// ends once it is low, or if no state at all has come back.
+// lotSize returns the step between a route's orders.
+func lotSize(m *supplychain.Model, route int) int {
+	r := &m.Routes()[route]
+	if r.Supply == nil {
+		return max(m.Nodes()[r.Stock].Make.Multiple, 1)
+	}
+	return max(r.Supply.Multiple, 1)
+}
+
+// probe returns one component's novelty, or 1 if its volumes are beyond any table.
+// Novelty falls as a run goes on, so the run ends once it is low, or if no state at
+// all has come back.
 func probe(ctx context.Context, m *supplychain.Model, p Policy, seed uint64) float64 {
 	var seen index.Index[state]
+	largest := 0
 	periods, halfway, novelty := 0, 0, 1.0 // halfway counts the states at the last power of two
 	for step := range mdp.Trajectory(m, m.Start(), p, seed) {
-		seen.Add(step.State)
+		if _, added := seen.Add(step.State); added {
+			for k, order := range m.Decision(step.Action).Order {
+				largest = max(largest, order/lotSize(m, k))
+			}
+		}
+		if float64(seen.Len())*float64(largest) > mostPairs {
+			return 1
+		}
 		if periods++; periods&(periods-1) == 0 {
 			novelty, halfway = float64(seen.Len()-halfway)/float64((periods+1)/2), seen.Len()
 			if periods >= longestProbe || periods >= shortestProbe && (novelty <= exactNovelty || seen.Len() == periods) {

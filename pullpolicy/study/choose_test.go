@@ -9,6 +9,7 @@ import (
 
 	"github.com/longrun/longrun/internal/testbed"
 	"github.com/longrun/longrun/mdp/store"
+	"github.com/longrun/longrun/pullpolicy"
 	"github.com/longrun/longrun/supplychain"
 )
 
@@ -19,6 +20,7 @@ func TestNovelty(t *testing.T) {
 	}{
 		"two-shops":       {4, 0, exactNovelty},
 		"national":        {40, tableNovelty, 1},
+		"fill-rate":       {668, 0, exactNovelty},
 		"stores-3":        {3000, tableNovelty, 1},
 		"four-shops-bulk": {9000, tableNovelty, 1},
 	} {
@@ -27,6 +29,18 @@ func TestNovelty(t *testing.T) {
 		if got := slices.Max(r.novelty(t.Context(), 0)); got < c.least || got > c.most {
 			t.Errorf("%s has a novelty of %v, want %v to %v", name, got, c.least, c.most)
 		}
+	}
+}
+
+func TestNoTableForBulkOrders(t *testing.T) {
+	m := testbed.Supply(t, "bulk-orders")
+	n := m.Nodes()[0]
+	p, err := pullpolicy.Plan{Kind: pullpolicy.MinMax, Stocks: []pullpolicy.Setting{{Site: n.Site, Item: n.Item, Min: new(648), Max: new(4016)}}}.Policy(m)
+	if err != nil {
+		t.Fatal(err)
+	}
+	if got := probe(t.Context(), m, p, 1); got <= tableNovelty {
+		t.Errorf("the novelty is %v", got)
 	}
 }
 

@@ -1,6 +1,7 @@
 package study
 
 import (
+	"cmp"
 	"context"
 	"math"
 	"slices"
@@ -20,6 +21,10 @@ const (
 	// rankingShare is the part of a comparison's time and periods that goes into
 	// choosing the baseline.
 	rankingShare = 0.25
+
+	// overtimeShare is how much of the solvers' time the baseline may take, if its cost
+	// has no interval yet.
+	overtimeShare = 0.5
 )
 
 // simulate compares the results' policies for a share of the usual periods, and for
@@ -39,7 +44,7 @@ func (r *runner) simulate(ctx context.Context, purpose string, share float64, li
 	return c, nil // what a limit has cut short shows in the intervals
 }
 
-// record takes a comparison's figures for its kth policy, unless r has a cost that
+// record takes a comparison's figures for its kth policy, unless the result has a cost that
 // is much more precise.
 func (r *runner) record(result *Result, c *mdp.Comparison, k int) {
 	if known(c.Costs[k]) && !(width(c.Costs[k]) > 2*width(result.Cost)) && !result.Certified {
@@ -50,49 +55,65 @@ func (r *runner) record(result *Result, c *mdp.Comparison, k int) {
 	}
 }
 
-// compareWithBest sets the baseline, and each result's cost and saving. Unless the
-// results are ranked, the baseline is chosen on other random numbers than those
-// that measure it.
-func (r *runner) compareWithBest(ctx context.Context, results []*Result, ranked bool, limit time.Duration) error {
-	began, best := time.Now(), 0
-	if !ranked && len(results) > 1 {
-		c, err := r.simulate(ctx, "baseline", rankingShare, portion(limit, rankingShare), results...)
-		if err != nil {
-			return err
-		}
-		rivals := make([]Result, len(results))
-		for i := range rivals {
-			rivals[i] = Result{Cost: unknown, Saving: c.Savings[i]}
-			r.record(&rivals[i], c, i)
-			if rivals[i].beats(&rivals[best]) || !known(c.Costs[i]) && results[i].Name == string(pullpolicy.BaseStock) {
-				best = i
-			}
-		}
+// chooseBaseline takes the first of some results that are ranked. Otherwise it takes
+// the best, on other random numbers than those that will measure it.
+func (r *runner) chooseBaseline(ctx context.Context, results []*Result, ranked bool, limit time.Duration) error {
+	if r.Baseline = results[0]; ranked || len(results) == 1 {
+		return nil
 	}
-	r.Baseline = results[best]
-	ordered := slices.Concat(results[best:], results[:best])
-	c, err := r.simulate(ctx, "compare", 1, remaining(limit, began), ordered...)
+	c, err := r.simulate(ctx, "baseline", rankingShare, portion(limit, rankingShare), results...)
 	if err != nil {
 		return err
 	}
-	for i, result := range ordered {
-		r.record(result, c, i)
-		result.Saving = c.Savings[i]
-		result.Elapsed += time.Since(began) / time.Duration(len(results))
+	var best *Result
+	for i, result := range results {
+		rival := &Result{Cost: unknown, Saving: c.Savings[i]}
+		r.record(rival, c, i)
+		if best == nil || rival.beats(best) || !known(rival.Cost) && result.Name == string(pullpolicy.BaseStock) {
+			best, r.Baseline = rival, result
+		}
 	}
-	r.Baseline.Saving = mdp.Estimate{}
 	return nil
 }
 
-// measureBaseline simulates the baseline alone.
-func (r *runner) measureBaseline(ctx context.Context, limit time.Duration) error {
+// compareWithBaseline sets each result's cost and saving. The baseline's own cost
+// matters most, so if limit is too short for that, it takes time from the solvers.
+func (r *runner) compareWithBaseline(ctx context.Context, results []*Result, limit time.Duration) error {
 	began := time.Now()
-	c, err := r.simulate(ctx, "compare", 1, limit, r.Baseline)
-	if err == nil {
-		r.record(r.Baseline, c, 0)
-		r.Baseline.Elapsed += time.Since(began)
+	ordered := append([]*Result{r.Baseline}, slices.DeleteFunc(slices.Clone(results), func(result *Result) bool { return result == r.Baseline })...)
+	overtime := portion(r.clock.left(), overtimeShare)
+	if overtime > 0 && !bounded(r.Baseline.Cost) && r.Baseline.Ending == Limited {
+		// The tuner's own estimate has run out of time already.
+		if err := r.measure(ctx, rankingShare, max(limit, overtime), r.Baseline); err != nil {
+			return err
+		}
+		overtime = 0
 	}
-	return err
+	if err := r.measure(ctx, 1, remaining(limit, began), ordered...); err != nil {
+		return err
+	}
+	if overtime > 0 && !bounded(r.Baseline.Cost) && ctx.Err() == nil {
+		return r.measure(ctx, rankingShare, portion(r.clock.left(), overtimeShare), r.Baseline)
+	}
+	return nil
+}
+
+// measure records the costs and savings of some results, of which the first is the baseline.
+func (r *runner) measure(ctx context.Context, share float64, limit time.Duration, results ...*Result) error {
+	began := time.Now()
+	c, err := r.simulate(ctx, "compare", share, limit, results...)
+	if err != nil {
+		return err
+	}
+	for i, result := range results {
+		r.record(result, c, i)
+		if i > 0 {
+			result.Saving = c.Savings[i]
+			result.sharpen(r.Baseline.Cost)
+		}
+		result.Elapsed += time.Since(began) / time.Duration(len(results))
+	}
+	return nil
 }
 
 // compare measures a solver's result on the random numbers of the pull policies.
@@ -118,7 +139,7 @@ func (r *runner) compare(ctx context.Context, result *Result, limit time.Duratio
 // however the two estimates are correlated.
 func (r *Result) sharpen(baseline mdp.Estimate) {
 	indirect := difference(baseline, r.Saving)
-	if width(indirect) < width(r.Cost) || bounded(indirect) && r.Saving.Mean >= 0 && r.Cost.Mean > baseline.Mean {
+	if width(indirect) < width(r.Cost) || bounded(indirect) && cmp.Compare(r.Saving.Mean, 0) != cmp.Compare(baseline.Mean, r.Cost.Mean) {
 		r.Cost = indirect
 	}
 }
