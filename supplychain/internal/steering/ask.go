@@ -9,6 +9,7 @@ import (
 // An order notes how a route came by what it asked for.
 type order struct {
 	residue        float32 // what rounding took from its claim
+	owed           float32 // the feature
 	bound, callOff bound   // what decided the order, and the shipment
 
 	weight, weightSlope float32 // its weight in a shortage, and the slope of that in its output

@@ -129,7 +129,8 @@ func (p *Path) Observe(features []float32) (phase int) {
 		row, route, c := (*[Features]float32)(features[number*Features:]), &p.rules.Routes[r], &p.controls[r]
 		s := &p.stocks[route.Stock]
 		*(*[gauges]float32)(row[:]) = now.gauges[route.Stock]
-		row[owedFeature] = float32(min(float64(at.Owed(r))/s.spread, gaugeReach))
+		now.orders[r].owed = float32(min(float64(at.Owed(r))/s.spread, gaugeReach))
+		row[owedFeature] = now.orders[r].owed
 		source, further := p.watched(r, now)
 		for k, gauge := range sourceGauges {
 			row[firstSource+k] = now.gauges[source][gauge]
@@ -185,7 +186,9 @@ func (p *Path) ObserveBack(slopes []float32) {
 		for k := range own {
 			own[k] += row[k]
 		}
-		p.slopes.AddOwed(r, row[owedFeature]/float32(p.stocks[i].spread))
+		if now.orders[r].owed < gaugeReach {
+			p.slopes.AddOwed(r, row[owedFeature]/float32(p.stocks[i].spread))
+		}
 		source, further := p.watched(r, now)
 		for k, gauge := range sourceGauges {
 			p.gaugeSlopes[source][gauge] += row[firstSource+k]

@@ -37,6 +37,7 @@ type shortage struct {
 type ration struct {
 	contest *contest
 	depth   float32
+	backlog bool // the source's level is negative, so one more unit would be none to share
 
 	// The claimants, by their places in the contest, end here in the step's two lists.
 	cutEnd, spentEnd int
@@ -98,7 +99,7 @@ func (p *Path) share(c *contest, have float64, now *step) {
 		r := c.claimants[k].route
 		p.claims[r], now.cut = max(p.claims[r]-depth*p.weights[r], 0), append(now.cut, int32(k))
 	}
-	p.open, now.rations = open, append(now.rations, ration{c, float32(depth), len(now.cut), len(now.spent)})
+	p.open, now.rations = open, append(now.rations, ration{c, float32(depth), p.period.Level(c.source) < 0, len(now.cut), len(now.spent)})
 }
 
 // rationBack turns the slopes in the claims after rationing into those before it.
@@ -122,7 +123,9 @@ func (p *Path) rationBack(now *step, outputSlopes []float32) {
 			continue
 		}
 		worth := sum / weight // of one more unit at the source
-		p.slopes.AddLevel(share.contest.source, worth)
+		if !share.backlog {
+			p.slopes.AddLevel(share.contest.source, worth)
+		}
 		for _, k := range cut {
 			r := claimants[k].route
 			p.claimSlopes[r] -= float32(claimants[k].units) * worth
