@@ -15,13 +15,12 @@ import (
 // preference lists the kinds in the order in which they win a tie: the plainest first.
 var preference = []Kind{BaseStock, MinMax, Kanban, CONWIP, Hybrid, ExtendedKanban}
 
-const (
-	// Before any tuning, each kind keeps its best screenedRules rules, and is dropped
-	// if it costs more than hopeless times the best.
-	screenedRules = 2
-	hopeless      = 2.0
+// Before any tuning, a kind keeps its best rule and its second best, if their starts
+// are within these margins of the best start. Some kinds' starts are far from their best.
+var screenMargins = [...]float64{1, 0.1}
 
-	// Shares of the time that is left: for that screening, and for all kinds but
+const (
+	// Shares of the time that is left: for the screening, and for all kinds but
 	// extended kanban.
 	screenShare = 0.25
 	mainShare   = 0.9
@@ -57,6 +56,7 @@ func (s SBOS) Best(ctx context.Context, m *supplychain.Model, kinds []Kind, know
 		if err != nil {
 			return err
 		}
+		t.brief = len(kinds) > 1
 		b := &bestOf{tuning: t, kinds: kinds, known: known}
 		if err := t.Share(ctx, sbos.SearchShare, b.search); err != nil {
 			return err
@@ -128,8 +128,8 @@ func (b *bestOf) screen(ctx context.Context) ([]*contender, error) {
 	var kept []*contender
 	for sameKind := range slices.Chunk(field, len(b.rules)) {
 		slices.SortStableFunc(sameKind, byStanding)
-		for k, c := range sameKind[:min(screenedRules, len(sameKind))] {
-			if c.cost <= hopeless*least || c.cost == least || k == 0 && b.thorough(c.kind) {
+		for k, c := range sameKind[:min(len(screenMargins), len(sameKind))] {
+			if behind := (c.cost - least) / least; c.cost == least || behind <= screenMargins[k] || k == 0 && b.thorough(c.kind) {
 				c.rounds, kept = 1, append(kept, c)
 			}
 		}
@@ -157,7 +157,7 @@ func (b *bestOf) extend(ctx context.Context) error {
 		if round == 0 { // which a warm start skips
 			return true, nil
 		}
-		costs, err := b.Costs(ctx, b.simulator(b.whole.model, []*Policy{b.best, c.policy()}), 2, round)
+		costs, err := b.Costs(ctx, b.simulator(b.whole.model, []*Policy{b.best, c.policy()}), 2, nextPrecision(round))
 		if err != nil {
 			return false, err
 		}

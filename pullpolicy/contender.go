@@ -41,7 +41,7 @@ type part struct {
 func (t *tuning) enter(kind Kind, rule int, known []*Policy) *contender {
 	c := &contender{kind: kind, sharing: t.sharing(rule)}
 	for k, component := range t.components {
-		p := &part{layout: component.layout(kind, t.Seed), sharing: component.sharing(rule, c.sharing), places: component.places, priced: component.model}
+		p := &part{layout: component.layout(kind, t), sharing: component.sharing(rule, c.sharing), places: component.places, priced: component.model}
 		space := p.space
 		space.Starts = nil
 		for _, start := range known {
@@ -60,6 +60,9 @@ func (t *tuning) enter(kind Kind, rule int, known []*Policy) *contender {
 		space.Meter = func(ctx context.Context, point []int, seed uint64, periods int) ([]float64, error) {
 			costs, _, err := p.meter(ctx, p.priced, p.policy(p.sharing, point), seed, periods)
 			return costs, err
+		}
+		if space.Thorough {
+			space.Exact = p.exactCost()
 		}
 		p.search = t.Search(&space, k, len(t.components))
 		p.setTargets()

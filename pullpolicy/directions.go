@@ -24,6 +24,9 @@ const (
 	// maxRaced is the number of stocks up to which whole numbers are told apart by
 	// races, even for stocks that are probed.
 	maxRaced = 128
+
+	// maxBriefPairs is the number of parameters up to which a brief search moves pairs.
+	maxBriefPairs = 5
 )
 
 // An amount is some units of a stock.
@@ -37,8 +40,8 @@ func (l *layout) setDirections() {
 	space := &l.space
 	probed := make([]bool, len(l.nodes))
 	if !space.Thorough {
-		space.Directions = l.tierDirections()
 		space.Probes = l.probes(probed)
+		space.Directions = l.tierDirections(probed)
 	}
 	stocks := slices.Clone(l.all[:len(l.nodes)])
 	value := func(i int) float64 { return l.nodes[i].HoldingCost * l.spread(i) }
@@ -54,15 +57,26 @@ func (l *layout) setDirections() {
 		if len(l.nodes) > maxRaced && len(space.Directions) >= affordable {
 			break
 		}
-		alone := l.singles(i)
-		space.Directions = sbos.Distinct(slices.Concat(space.Directions, alone, l.stockDirections(i)))
-		if singles = append(singles, alone...); l.coarse(i) {
+		var alone []sbos.Direction
+		for c := range controls {
+			alone = append(alone, l.singles(i, c)...)
+		}
+		together := alone
+		if l.kind == MinMax { // a stock's two numbers only part where it orders in lots
+			together = l.singles(i, byMin, byMax)
+		}
+		if space.Smooth && l.phases > 1 { // phases move by tier
+			alone, together = nil, nil
+		}
+		own := sbos.Distinct(slices.Concat(alone, together, l.stockDirections(i)))
+		space.Directions = append(space.Directions, own...)
+		if singles = append(singles, together...); l.coarse(i) {
 			for c := range controls {
 				space.Plateaus = append(space.Plateaus, l.places[c][i]...)
 			}
 		}
 	}
-	if space.Thorough {
+	if space.Thorough && (!space.Brief || len(singles) <= maxBriefPairs) {
 		space.Directions = append(space.Directions, sbos.Pairs(singles)...)
 	}
 	space.Directions = sbos.Distinct(space.Directions)
@@ -77,16 +91,14 @@ func (l *layout) direction(i int, shifts ...[]sbos.Shift) sbos.Direction {
 	return d
 }
 
-// singles returns the directions of stock i's parameters, one by one. If it has many
-// phases, neighbouring ones move together.
-func (l *layout) singles(i int) (directions []sbos.Direction) {
-	for c := range controls {
-		for _, r := range l.nodes[i].Routes {
-			for season := range l.seasons() {
-				shifts := l.only(l.shifts([]amount{{i, 1}}, 1, c), func(p parameter) bool { return p.route == r && l.season(p) == season })
-				if len(shifts) > 0 {
-					directions = append(directions, l.direction(i, shifts))
-				}
+// singles returns the directions of some controls at stock i, for each link and phase.
+// If there are many phases, neighbouring ones move together.
+func (l *layout) singles(i int, controls ...control) (directions []sbos.Direction) {
+	for _, r := range l.nodes[i].Routes {
+		for season := range l.seasons() {
+			shifts := l.only(l.shifts([]amount{{i, 1}}, 1, controls...), func(p parameter) bool { return p.route == r && l.season(p) == season })
+			if len(shifts) > 0 {
+				directions = append(directions, l.direction(i, shifts))
 			}
 		}
 	}

@@ -142,6 +142,6 @@ func ExampleSBOS_Best() {
 	// Output:
 	// min-max with largest-claim allocation
 	// site  item    min  max
-	// shop  widget  6    27
+	// shop  widget  6    28
 	// cost 25
 }

@@ -38,7 +38,7 @@ const (
 	randomStarts = 24
 )
 
-func newLayout(kind Kind, s *shape, outlooks []outlook, seed uint64) *layout {
+func newLayout(kind Kind, s *shape, outlooks []outlook, seed uint64, brief bool) *layout {
 	l := &layout{shape: s, kind: kind, outlooks: outlooks, grain: float64(s.model.Grain())}
 	for c := range controls {
 		l.places[c] = make([][]int, len(s.nodes))
@@ -54,7 +54,7 @@ func newLayout(kind Kind, s *shape, outlooks []outlook, seed uint64) *layout {
 		}
 	}
 	space := &l.space
-	space.Memory, space.Cycle, space.Width = s.memory(outlooks), s.phases, len(s.nodes)
+	space.Memory, space.Cycle, space.Width, space.Brief = s.memory(outlooks), s.phases, len(s.nodes), brief
 	for _, m := range startMargins {
 		space.Starts = append(space.Starts, l.point(s.newsvendor(outlooks, m)))
 	}
@@ -87,7 +87,7 @@ func (l *layout) box(point []int, multiple float64) (lower, upper []int) {
 	lower, upper = l.point(least), l.point(most)
 	for at, p := range l.parameters {
 		i := l.routes[p.route].Stock
-		size := max(float64(point[at]), 0) + 2*l.spread(i) + max(l.outlooks[i].lot, float64(l.routes[p.route].lot))/l.grain
+		size := max(float64(point[at]), 0) + 2*l.spread(i) + max(l.outlooks[i].lot/l.grain, float64(l.routes[p.route].lot)/l.grain, 1)
 		far := int(min(multiple*size, supplychain.MaxQuantity/l.grain))
 		lower[at], upper[at] = max(lower[at], -far), min(upper[at], far)
 	}

@@ -36,6 +36,7 @@ const leastSafety = 0.5
 // its window, and some deviations more.
 func (s *shape) newsvendor(outlooks []outlook, m margins) tables {
 	values, flows := s.unlimited(s.phases), s.flows()
+	grain := float64(s.model.Grain())
 	// carried is the stock that lots add to an echelon, and inProcess all that it holds.
 	carried, inProcess := make([]float64, len(s.nodes)), make([]float64, len(s.nodes))
 	for _, i := range s.model.DownstreamFirst() {
@@ -43,7 +44,7 @@ func (s *shape) newsvendor(outlooks []outlook, m margins) tables {
 		var lumps, below float64 // the lots that it ships, and all that is in process below
 		for _, user := range s.feeds[i] {
 			route := &s.routes[user.route]
-			lot := float64(user.units) * float64(route.lot-s.model.Grain())
+			lot := float64(user.units) * (float64(route.lot) - grain)
 			lumps = math.Hypot(lumps, max(lot, 0)/2)
 			carried[i] += float64(user.units) * carried[route.Stock]
 			below += float64(user.units) * inProcess[route.Stock]
@@ -62,20 +63,20 @@ func (s *shape) newsvendor(outlooks []outlook, m margins) tables {
 					// A unit that is passed on keeps its card for a period after it arrives.
 					local = w.local.mean + o.demand + safety*max(w.echelon.sd-o.sdBelow, w.local.sd/2) + lumps
 				}
-				if route := &s.routes[r]; route.hasLots {
+				if route := &s.routes[r]; float64(route.lot) > grain {
 					lower := local - o.reorderPoint(w, local, float64(route.lot))
 					local, level = local-lower, level-lower
 				}
-				least, most := o.minMax(w, local, m.lots*o.lot, float64(s.model.Grain()))
-				for c, x := range [controls]float64{math.Ceil(local), level, math.Ceil(local + below), least, most} {
-					values[c][phase*len(s.routes)+r] = toUnits(math.Round(x))
+				least, most := o.minMax(w, local, m.lots*o.lot, grain)
+				for c, x := range [controls]float64{local + grain/2, level, local + below + grain/2, least, most} {
+					values[c][phase*len(s.routes)+r] = toUnits(grain * math.Round(x/grain))
 				}
 				if r == flows[i].main {
 					inProcess[i] = max(inProcess[i], local+below)
 				}
 			}
 		}
-		carried[i] += float64(s.routes[flows[i].main].lot-1) / 4
+		carried[i] += max(float64(s.routes[flows[i].main].lot)-grain, 0) / 4
 	}
 	return values
 }

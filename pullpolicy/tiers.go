@@ -34,7 +34,7 @@ func (s *shape) byHeight() (tiers [][]int) {
 }
 
 // tierDirections returns the directions in which a safety factor changes for a tier.
-func (l *layout) tierDirections() (directions []sbos.Direction) {
+func (l *layout) tierDirections(probed []bool) (directions []sbos.Direction) {
 	tiers := l.byHeight()
 	if upper := tiers[1:]; len(tiers) > maxTiers {
 		tiers = [][]int{tiers[0]}
@@ -60,6 +60,12 @@ func (l *layout) tierDirections() (directions []sbos.Direction) {
 		}
 		if len(l.routes) > len(l.nodes) {
 			add(l.only(l.shifts(amounts, 1, allControls...), l.spare))
+		}
+		for season := range l.seasons() {
+			if l.phases > 1 && !probed[widest] {
+				add(l.only(l.shifts(amounts, 1, allControls...), func(p parameter) bool { return l.season(p) == season }))
+				directions[len(directions)-1].Minor = true
+			}
 		}
 	}
 	return sbos.Distinct(directions)
@@ -120,20 +126,22 @@ func (l *layout) probes(probed []bool) (sets [][]sbos.Local) {
 // in each way that its parameters can differ.
 func (l *layout) probeDirections() []func(i int) sbos.Direction {
 	ways := []func(int) sbos.Direction{l.fromOutside}
-	add := func(keep func(parameter) bool) {
+	add := func(minor bool, keep func(parameter) bool) {
 		ways = append(ways, func(i int) sbos.Direction {
 			shifts := l.shifts([]amount{{i, 1}}, 1, allControls...)
 			if all := len(shifts); len(l.only(slices.Clone(shifts), keep)) == all {
 				return sbos.Direction{}
 			}
-			return l.direction(i, l.only(shifts, keep))
+			d := l.direction(i, l.only(shifts, keep))
+			d.Minor = minor
+			return d
 		})
 	}
-	add(func(p parameter) bool { return p.control == byCards })
-	add(func(p parameter) bool { return p.control == byMax && l.lot(l.routes[p.route].Stock) > 0 })
-	add(l.spare)
+	add(false, func(p parameter) bool { return p.control == byCards })
+	add(false, func(p parameter) bool { return p.control == byMax && l.lot(l.routes[p.route].Stock) > 0 })
+	add(false, l.spare)
 	for season := range l.seasons() {
-		add(func(p parameter) bool { return l.season(p) == season })
+		add(true, func(p parameter) bool { return l.season(p) == season })
 	}
 	return ways
 }

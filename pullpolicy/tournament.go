@@ -94,7 +94,7 @@ func (t *tuning) round(ctx context.Context, field []*contender, r int) ([]*conte
 	if err != nil || !compared {
 		return field, err
 	}
-	costs, err := t.Costs(ctx, t.simulator(t.whole.model, policiesOf(field)), len(field), r)
+	costs, err := t.Costs(ctx, t.simulator(t.whole.model, policiesOf(field)), len(field), nextPrecision(r))
 	if err != nil {
 		return field, err
 	}
@@ -103,6 +103,10 @@ func (t *tuning) round(ctx context.Context, field []*contender, r int) ([]*conte
 	}
 	return t.apply(cuts[r], field), nil
 }
+
+// nextPrecision returns the round with whose precision the results of round r are
+// compared. One run each is cheap beside a round, so it is the next but for the last.
+func nextPrecision(r int) int { return min(r+1, sbos.Rounds-2) }
 
 // each calls f for every part of some contenders. Each contender may take up to twice
 // its share of the time, as most need less.
@@ -182,5 +186,5 @@ func (t *tuning) choose(ctx context.Context, policies []*Policy, holders int) (*
 
 // thorough reports whether a kind has so few parameters and values that it is cheap to tune.
 func (t *tuning) thorough(kind Kind) bool {
-	return !slices.ContainsFunc(t.components, func(c *component) bool { return !c.layout(kind, t.Seed).space.Thorough })
+	return !slices.ContainsFunc(t.components, func(c *component) bool { return !c.layout(kind, t).space.Thorough })
 }

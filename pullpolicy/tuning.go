@@ -18,6 +18,7 @@ type tuning struct {
 	components []*component
 	memory     int
 	targeted   bool
+	brief      bool // as many contenders share the time
 
 	rules    []Allocation
 	sharings map[int]*sharing // by index in rules
@@ -76,9 +77,9 @@ func (c *component) sharing(rule int, whole *sharing) *sharing {
 	return c.sharings[rule]
 }
 
-func (c *component) layout(kind Kind, seed uint64) *layout {
+func (c *component) layout(kind Kind, t *tuning) *layout {
 	if c.layouts[kind] == nil {
-		c.layouts[kind] = newLayout(kind, c.shape, c.outlooks, seed)
+		c.layouts[kind] = newLayout(kind, c.shape, c.outlooks, t.Seed, t.brief)
 	}
 	return c.layouts[kind]
 }
@@ -116,8 +117,8 @@ func (t *tuning) simulator(m mdp.Model[supplychain.State, supplychain.Action], p
 		Run: func(index []int, seed uint64) *mdp.Run {
 			return mdp.NewRun(m, t.whole.model.Start(), policies[index[0]], seed)
 		},
-		Memory: t.memory, Cycle: t.whole.phases, Width: len(t.whole.nodes),
-		Smooth: !slices.ContainsFunc(t.components, func(c *component) bool { return !c.layout(policies[0].kind, t.Seed).space.Smooth }),
+		Memory: t.memory, Cycle: t.whole.phases, Width: len(t.whole.nodes), Brief: t.brief,
+		Smooth: !slices.ContainsFunc(t.components, func(c *component) bool { return !c.layout(policies[0].kind, t).space.Smooth }),
 	}
 }
 

@@ -187,7 +187,7 @@ func (s *shape) setLot(o *outlook, i int) {
 // orders are then placed far ahead. The time between lots counts as part of the way,
 // and so does the time that a limited line needs to catch up.
 func (s *shape) memory(outlooks []outlook) int {
-	const least, mostCatchUp = 32, 10
+	const least, mostCatchUp = 16, 10
 	way, longest := make([]float64, len(s.nodes)), 0.0
 	catchUp := 0.0
 	for _, i := range s.model.DownstreamFirst() {
@@ -199,7 +199,7 @@ func (s *shape) memory(outlooks []outlook) int {
 			own = max(own, float64(s.routes[r].LeadTime)+s.pause(r, s.routes[r].orderPhases(s.phases)[0]))
 		}
 		if o.demand > 0 {
-			own += min(max(o.lot, float64(s.routes[i].lot-1))/o.demand/2, maxLotPeriods)
+			own += min(max(o.lot, float64(s.routes[i].lot-s.model.Grain()))/o.demand/2, maxLotPeriods)
 		}
 		if line := s.nodes[i].Make; line != nil && !line.Output.IsZero() && line.Output.Mean() > o.demand {
 			catchUp = max(catchUp, min(o.demand/(line.Output.Mean()-o.demand), mostCatchUp))
@@ -207,5 +207,5 @@ func (s *shape) memory(outlooks []outlook) int {
 		way[i] += own
 		longest = max(longest, way[i])
 	}
-	return least + int(min(6*longest, 2*least+(2+catchUp)*longest))
+	return least + int(min(5*longest, 2*least+(2+catchUp)*longest))
 }

@@ -5,7 +5,7 @@ import "context"
 // The functions here compare whole policies, such as the results of searches. The
 // simulator's only value is a policy's index.
 
-// Costs returns the costs of n policies on common random numbers, with about the
+// Costs returns the costs of n policies on common random numbers, with the
 // precision of round r.
 func (t *Session) Costs(ctx context.Context, policies Simulator, n, r int) ([]float64, error) {
 	s := policies.sample(r, t.Seed, "costs")
@@ -13,7 +13,7 @@ func (t *Session) Costs(ctx context.Context, policies Simulator, n, r int) ([]fl
 	for k := range trials {
 		trials[k] = s.enter([]int{k})
 	}
-	batches := max(s.most/(2*replications)*replications, fewest)
+	batches := s.most
 	if err := s.extend(ctx, trials, batches); err != nil {
 		return nil, err
 	}

@@ -22,7 +22,7 @@ type move struct {
 // descend tries all moves, again and again, until they gain next to nothing.
 func (s *Search) descend(ctx context.Context) error {
 	enough := s.session.Tolerance
-	if !s.Thorough && s.round < Rounds-1 {
+	if (!s.Thorough || s.Brief) && s.round < Rounds-1 {
 		// What is left after a pass is small beside what the pass gained.
 		enough *= rounds[s.round].sharp / 2
 	}
@@ -30,7 +30,7 @@ func (s *Search) descend(ctx context.Context) error {
 		if err := s.lowerToEffective(ctx); err != nil {
 			return err
 		}
-		saved, err := s.raceMoves(ctx)
+		saved, err := s.raceMoves(ctx, pass)
 		if err != nil {
 			return err
 		}
@@ -48,12 +48,20 @@ func (s *Search) descend(ctx context.Context) error {
 	return nil
 }
 
+// tries reports whether a direction has a turn in a pass of this round.
+func (s *Search) tries(d Direction, pass int) bool {
+	return !d.Minor || pass == 0 && s.round >= roughRounds
+}
+
 // moves lists both ways along each direction, in strides from its shortest up.
-func (s *Search) moves() []move {
+func (s *Search) moves(pass int) []move {
 	var moves []move
 	for k, d := range s.Directions {
+		if !s.tries(d, pass) {
+			continue
+		}
 		longest := s.strides[k]
-		if s.round < wideRounds || d.Spread <= Coarse {
+		if s.round == 0 || !s.Brief && !s.Smooth && (s.round < roughRounds || d.Spread <= Coarse) {
 			longest = max(longest, d.Reach)
 		}
 		for stride := s.strides[k]; stride > 0 && stride <= longest; stride *= strideRatio {
@@ -64,24 +72,23 @@ func (s *Search) moves() []move {
 }
 
 // raceMoves makes one pass over all moves, and returns the share of the cost saved.
-func (s *Search) raceMoves(ctx context.Context) (saved float64, err error) {
-	for queue := s.moves(); len(queue) > 0; {
+func (s *Search) raceMoves(ctx context.Context, pass int) (saved float64, err error) {
+	for queue := s.moves(pass); len(queue) > 0; {
 		field := queue[:min(rivalsPerRace, len(queue))]
-		saving, shorter, err := s.tryMoves(ctx, field)
+		saving, again, err := s.tryMoves(ctx, field)
 		if err != nil {
 			return 0, err
 		}
-		if saved += saving; saving == 0 {
-			queue = append(queue[len(field):], shorter...)
-		}
+		saved, queue = saved+saving, append(again, queue[len(field):]...)
 	}
 	return saved, nil
 }
 
 // tryMoves races some moves. It takes the winner, if there is one, goes on in that
-// direction for as long as it pays, and returns the share of the cost saved.
-// Otherwise it returns shorter moves for those that were too long.
-func (s *Search) tryMoves(ctx context.Context, moves []move) (saved float64, shorter []move, err error) {
+// direction for as long as it pays, and returns the share of the cost saved. It also
+// returns the moves to try next: after a win those that looked good, and otherwise
+// shorter ones for those that were too long.
+func (s *Search) tryMoves(ctx context.Context, moves []move) (saved float64, again []move, err error) {
 	for {
 		var rivals []*trial
 		var entered []move
@@ -95,7 +102,7 @@ func (s *Search) tryMoves(ctx context.Context, moves []move) (saved float64, sho
 			}
 		}
 		if rivals == nil {
-			return saved, nil, ctx.Err()
+			return saved, again, ctx.Err()
 		}
 		winner, savings, err := s.challenge(ctx, rivals)
 		switch {
@@ -104,7 +111,13 @@ func (s *Search) tryMoves(ctx context.Context, moves []move) (saved float64, sho
 		case winner < 0 && saved == 0:
 			return 0, s.shorten(entered, savings), nil
 		case winner < 0:
-			return saved, nil, nil
+			return saved, again, nil
+		case saved == 0:
+			for k, m := range entered {
+				if savings[k] > 0 {
+					again = append(again, m)
+				}
+			}
 		}
 		saved, moves = saved+savings[winner], []move{{entered[winner].direction, 2 * entered[winner].stride}}
 	}

@@ -37,8 +37,8 @@ var rounds = [...]round{
 const (
 	smoothBatches = 64
 
-	// wideRounds is the number of rounds that try long strides in every direction.
-	wideRounds = 2
+	// roughRounds is the number of rounds that find the neighbourhood of the answer.
+	roughRounds = 2
 
 	// maxWork bounds the longest race, in periods times the simulator's width: a
 	// second or two for each rival. Wide models average out their noise sooner.
@@ -57,6 +57,9 @@ func (s Simulator) sample(r int, seed uint64, purpose string) sample {
 	length, periods := rounds[r].length, min(rounds[r].length*rounds[r].most, work/max(s.Width, 1))
 	if s.Smooth {
 		length, periods = rounds[r].smooth/smoothBatches, min(periods, rounds[r].smooth)
+	}
+	if s.Brief && r == Rounds-1 {
+		length, periods = length/2, periods/4
 	}
 	length = max(length, s.Memory/2)
 	most := periods / length

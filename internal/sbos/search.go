@@ -11,8 +11,13 @@ import (
 	"github.com/longrun/longrun/internal/solve"
 )
 
-// maxRecords bounds the parameters in all the trials that a search keeps.
-const maxRecords = 100_000
+const (
+	// maxRecords bounds the parameters in all the trials that a search keeps.
+	maxRecords = 100_000
+
+	// A brief search follows one in briefStarts of a thorough one's starts.
+	briefStarts = 4
+)
 
 // A Search looks for the values of least cost in a space, round by round.
 type Search struct {
@@ -64,8 +69,16 @@ func (s *Search) Follow(other *Search) { s.Best, s.starts = other.Best, other.st
 // Round improves the answer with the precision of round r. Whatever ends it, Best
 // is the best so far.
 func (s *Search) Round(ctx context.Context, r int) error {
-	if s.Warm && r == 0 || r == Rounds-1 && s.Periods(r) <= 2*s.Periods(r-1) {
+	if s.races == s.session.MaxIterations {
+		return solve.IterationLimit(s.races)
+	}
+	if s.Warm && r == 0 || r == Rounds-1 && s.Periods(r) <= s.Periods(r-1) {
 		return nil
+	}
+	if r == Rounds-1 && s.Exact != nil {
+		if done, err := s.descendExactly(ctx); done || err != nil {
+			return err
+		}
 	}
 	s.begin(r)
 	defer s.end()
@@ -75,10 +88,13 @@ func (s *Search) Round(ctx context.Context, r int) error {
 	}
 	follow := 1
 	if s.Thorough {
-		follow = min(rounds[r].starts, len(field))
+		follow = rounds[r].starts
+	}
+	if s.Brief {
+		follow = (follow + briefStarts - 1) / briefStarts
 	}
 	s.starts = nil
-	for k, start := range field[:follow] {
+	for k, start := range field[:min(follow, len(field))] {
 		s.incumbent, s.tabu = start, map[*trial]bool{}
 		err := s.descend(ctx)
 		if s.starts = append(s.starts, s.incumbent.values); k == 0 {
@@ -119,19 +135,23 @@ func (s *Search) trial(values []int) *trial {
 	if s.incumbent != nil && slices.Equal(values, s.incumbent.values) {
 		return s.incumbent
 	}
-	var key []byte
-	for _, x := range values {
-		key = binary.AppendVarint(key, int64(x))
-	}
-	entry, ok := s.trials[string(key)]
+	entry, ok := s.trials[key(values)]
 	if !ok {
 		if len(s.trials)*(len(values)+8) > maxRecords {
 			clear(s.trials)
 		}
 		entry = s.enter(values)
-		s.trials[string(key)] = entry
+		s.trials[key(values)] = entry
 	}
 	return entry
+}
+
+func key(values []int) string {
+	var text []byte
+	for _, x := range values {
+		text = binary.AppendVarint(text, int64(x))
+	}
+	return string(text)
 }
 
 // rank returns the distinct trials of the starts, the best first, and makes that
@@ -166,11 +186,9 @@ func (s *Search) rank(ctx context.Context) ([]*trial, error) {
 // challenge races some trials against the incumbent, which the best winner
 // replaces. It returns that winner's index, or -1, and the saving of each.
 func (s *Search) challenge(ctx context.Context, rivals []*trial) (winner int, savings []float64, err error) {
-	if s.races == s.session.MaxIterations {
-		return -1, nil, solve.IterationLimit(s.races)
+	if err := s.countRace(); err != nil {
+		return -1, nil, err
 	}
-	s.races++
-	s.session.Races++
 	if winner, savings, err = s.race(ctx, s.incumbent, rivals); err != nil {
 		return -1, nil, err
 	}
@@ -179,6 +197,15 @@ func (s *Search) challenge(ctx context.Context, rivals []*trial) (winner int, sa
 	}
 	s.session.report(s.incumbent.cost(len(s.incumbent.batches)), s.part, s.parts)
 	return winner, savings, nil
+}
+
+func (s *Search) countRace() error {
+	if s.races == s.session.MaxIterations {
+		return solve.IterationLimit(s.races)
+	}
+	s.races++
+	s.session.Races++
+	return nil
 }
 
 // fresh reports whether a trial is worth adding to some rivals.

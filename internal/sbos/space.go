@@ -35,6 +35,9 @@ type Simulator struct {
 
 	// Smooth says that single units hardly matter, so that shorter races will do.
 	Smooth bool
+
+	// Brief trades a little of the result for much of the time.
+	Brief bool
 }
 
 // A Space is a box of integer parameters, with the ways to move about in it.
@@ -43,9 +46,16 @@ type Space struct {
 	Lower, Upper []int
 	Starts       [][]int
 
-	// Warm says that the starts are already well tuned, and Thorough that several
-	// are to be followed.
-	Warm, Thorough bool
+	// Warm says that the starts are already well tuned.
+	Warm bool
+
+	// Thorough says that the space is small, so that several starts are followed and
+	// every round goes on until next to nothing is gained.
+	Thorough bool
+
+	// Exact, if set, returns the exact cost of some values, or +Inf if that is too much
+	// work. It takes the place of the last round's races, and is called concurrently.
+	Exact func(ctx context.Context, values []int) float64
 
 	// Directions are raced one by one.
 	Directions []Direction
@@ -72,6 +82,10 @@ type Direction struct {
 
 	// Reach is the longest stride worth trying.
 	Reach float64
+
+	// Minor says that little is expected of the direction. It is tried only in the
+	// first pass of a round, and not in the rough rounds.
+	Minor bool
 }
 
 // A Shift changes the parameter with index At.
@@ -140,7 +154,7 @@ func Pairs(directions []Direction) []Direction {
 	for k, a := range directions {
 		for _, b := range directions[:k] {
 			for _, sign := range []float64{1, -1} {
-				pair := Direction{slices.Clone(b.Shifts), min(a.Spread, b.Spread), min(a.Reach, b.Reach)}
+				pair := Direction{Shifts: slices.Clone(b.Shifts), Spread: min(a.Spread, b.Spread), Reach: min(a.Reach, b.Reach)}
 				for _, shift := range a.Shifts {
 					pair.Shifts = append(pair.Shifts, Shift{shift.At, sign * shift.By})
 				}
