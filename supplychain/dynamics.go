@@ -28,7 +28,7 @@ func (m *Model) Cost(s State, a Action) float64 {
 	if w.Propose(a.packed); !w.Commit() {
 		return math.NaN()
 	}
-	return w.Cost(nil)
+	return w.Cost()
 }
 
 // advanced borrows a workspace that holds the post-decision state.

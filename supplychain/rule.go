@@ -79,7 +79,8 @@ func (r *run) step(rng *rand.Rand, accounts []period.Account) (float64, error) {
 			Problem: err.Error(),
 		}
 	}
-	cost := r.Cost(accounts)
+	cost := r.Cost()
+	r.Itemise(accounts)
 	r.Advance()
 	r.Draw(rng)
 	return cost, nil

@@ -133,7 +133,7 @@ func (p *Period) Realise(accounts []Account, earlier []int, actual bool) {
 		case s.Instant:
 			demand, short = earlier[i], int(a[Unmet])
 		case actual:
-			s.enter(exposure{short: max(float64(min(max(short, 0), 1)), min(a[Owed], 1)), lost: float64(max(short-s.MaxBacklog, 0))}, a)
+			s.enter(exposure{short: float64(min(max(short, 0), 1)), lost: float64(max(short-s.MaxBacklog, 0))}, int(a[Owed]), a)
 		}
 		// Older backlog is served first, so the newest demand is what goes short.
 		a[Demand], a[Unmet] = float64(demand), float64(min(demand, max(short, 0)))

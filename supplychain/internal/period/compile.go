@@ -23,6 +23,10 @@ func (n *Network) Compile(connected func()) {
 	connected()
 	n.layOut()
 	n.wire()
+	n.whole = n.newScope(n.wiring.numbers[:len(n.Stocks)])
+	for i := range n.Stocks {
+		n.single = append(n.single, n.newScope(n.only(i)))
+	}
 	n.factor = newFactor(n.Stocks)
 }
 
@@ -75,8 +79,7 @@ func (n *Network) prepare(i int) {
 		for _, part := range route.Parts {
 			route.Lots.Maximum = min(route.Lots.Maximum, NoLimit/part.Units) // so that its parts can be counted
 		}
-		route.ruled = route.Lots.Minimum > 1 || route.Parts != nil || len(s.Routes) > 1
-		route.tolled = route.UnitCost != 0 || route.DeliveryCost != 0
+		route.ruled = route.Lots.Minimum > 1 || len(s.Routes) > 1
 	}
 	s.seasonal, s.seasons = 0, make([]season, max(len(s.Demand), len(output), 1))
 	if len(s.seasons) > 1 {
@@ -128,28 +131,23 @@ func atoms(d *dist.Dist) []atom {
 
 // The wiring lists the network's ties, so that a sum over all of them is one flat loop.
 type wiring struct {
-	stocks, routes []int // every number
-	delayed        []int // inner routes whose orders wait to fall due
-	instant        []int // instant stocks
-	upwards        []tie // each after those that leave its user
-	pipelines      []tie // from a place in a pipeline to the stock that its goods came from
+	numbers   []int // of all routes
+	upwards   []tie // each after those that leave its user
+	pipelines []tie // from a place in a pipeline to the stock that its goods came from
 }
 
 // A tie says that a unit for the user takes some units from the source.
 type tie struct{ source, user, units int }
 
+// only returns the list of one stock or route.
+func (n *Network) only(k int) []int { return n.wiring.numbers[k : k+1] }
+
 func (n *Network) wire() {
 	w := &n.wiring
 	for r := range n.Routes {
-		if w.routes = append(w.routes, r); n.Routes[r].Kind == Inner && n.Routes[r].Delay > 0 {
-			w.delayed = append(w.delayed, r)
-		}
+		w.numbers = append(w.numbers, r)
 	}
-	w.stocks = w.routes[:len(n.Stocks)]
 	for _, i := range n.DownstreamFirst {
-		if n.Stocks[i].Instant {
-			w.instant = append(w.instant, i)
-		}
 		feed := func(route *Route, units int) {
 			w.upwards = append(w.upwards, tie{i, route.Stock, units})
 			if route.leftAt != n.zeroAt {

@@ -6,19 +6,17 @@ package period
 // same, and a decision's worth is far less hidden by the luck of the next demand.
 func (p *Period) EarlyCost(i int) float64 {
 	s := &p.Stocks[i]
-	cost := p.chargeOrders(s.Routes, nil) + p.charge(p.wiring.stocks[i:i+1], nil)
+	cost := p.chargeOrders(p.single[i].ordering) + p.charge(&p.single[i])
 	if !s.HasCustomers() || s.Instant {
 		return cost
 	}
 	// What links take now was charged a period ago too, and is credited here.
-	opening, level := p.v[i], p.v[i]
+	opening, level := p.v[i], p.assured(i)
 	for _, r := range s.Links {
 		opening += p.v[p.Routes[r].sentAt]
 	}
-	for _, r := range s.Routes {
-		level += p.v[p.Routes[r].arrivesAt]
-	}
-	cost -= s.Prices.Holding*float64(max(opening, 0)) + s.Prices.Backorder*float64(max(-opening, 0))
+	holding, backorder := s.Prices.keeping(opening, 0)
+	cost -= holding + backorder
 	now := s.in(p.phase)
 	if !s.uncertain {
 		return cost + s.leftOverCost(now, level, s.exposure(now.demand, level))
@@ -38,7 +36,6 @@ func (s *Stock) leftOverCost(now *season, level int, e exposure) float64 {
 
 // Unmet returns the demand that stock i can expect not to meet at once, under a booked decision.
 func (p *Period) Unmet(i int) float64 {
-	var a [1]Account
-	p.charge(p.wiring.stocks[i:i+1], a[:])
-	return a[0][Unmet]
+	_, e := p.expose(i)
+	return e.unmet
 }

@@ -1,51 +1,43 @@
 package period
 
+import "slices"
+
 // Advance moves the goods on in a period whose decision is booked.
-func (p *Period) Advance() {
-	p.arrive(p.wiring.routes)
-	p.fallDue(p.wiring.delayed)
-}
+func (p *Period) Advance() { p.advance(&p.whole) }
 
-// arrive moves some routes' goods a period on, and adds what arrives to their stocks.
-// What chance has a say in waits for the draw.
-func (p *Period) arrive(routes []int) {
-	v := p.v
-	for _, r := range routes {
-		route := &p.Routes[r]
-		switch {
-		case route.Kind == Line:
-			v[route.Stock] += push(v, route.goodsAt, route.endAt, 0)
-		case route.late == nil:
-			v[route.Stock] += push(v, route.goodsAt, route.endAt, v[route.sentAt])
-			if v[route.sentAt] = 0; route.Transit == 0 && !p.Linear {
-				v[route.Stock] = max(v[route.Stock], -p.Stocks[route.Stock].MaxBacklog)
-			}
-		}
+// advance moves some stocks' goods a period on and adds what arrives to their levels, and
+// moves on the orders that they have been sent. What chance has a say in waits for the draw.
+func (p *Period) advance(in *scope) {
+	v, routes := p.v, p.Routes
+	for _, r := range in.steady {
+		route := &routes[r]
+		sent := v[route.sentAt]
+		v[route.sentAt] = 0
+		v[route.Stock] += push(v, route.goodsAt, route.endAt, sent)
 	}
-}
-
-// fallDue moves the orders on some inner routes a period on.
-func (p *Period) fallDue(routes []int) {
-	v := p.v
-	for _, r := range routes {
-		if route := &p.Routes[r]; !route.DueAtOnce() {
-			due := push(v, route.ordersAt, route.shipsAt, v[route.pendingAt])
-			v[route.pendingAt] = 0
-			v[route.owedAt] += due
-			v[p.owingAt+route.Source] += due
+	for _, r := range in.slow {
+		v[r] += push(v, routes[r].goodsAt, routes[r].endAt, 0)
+	}
+	for _, r := range in.delayed {
+		route := &routes[r]
+		due := push(v, route.ordersAt, route.shipsAt, v[route.pendingAt])
+		v[route.pendingAt] = 0
+		v[route.owedAt] += due
+		v[route.owingAt] += due
+	}
+	if !p.Linear {
+		for _, i := range in.instant {
+			v[i] = max(v[i], -p.Stocks[i].MaxBacklog)
 		}
 	}
 }
 
 // push puts x at the front of the pipeline v[from:to], and returns what falls off its end.
 func push(v []int, from, to, x int) int {
-	if from == to {
-		return x
+	for at := from; at < to; at++ {
+		v[at], x = x, v[at]
 	}
-	last := v[to-1]
-	copy(v[from+1:to], v[from:])
-	v[from] = x
-	return last
+	return x
 }
 
 // A Change adds to one route's order and to its shipment.
@@ -56,16 +48,18 @@ type Change struct{ Route, Order, Ship int }
 // Its time does not depend on the size of the network.
 func (p *Period) Trace(changes []Change, visit func()) {
 	var routes []int
+	var in scope
 	for _, c := range changes {
 		p.Change(c.Route, c.Order, c.Ship)
-		routes = append(routes, c.Route)
-	}
-	p.arrive(routes)
-	for k, r := range routes {
-		if p.Routes[r].Kind == Inner {
-			p.fallDue(routes[k : k+1])
+		route := &p.Routes[c.Route]
+		if routes = append(routes, c.Route); slices.Contains(p.single[route.Stock].steady, c.Route) {
+			in.steady = append(in.steady, c.Route)
+		}
+		if route.Kind == Inner && !route.DueAtOnce() {
+			in.delayed = append(in.delayed, c.Route)
 		}
 	}
+	p.advance(&in)
 	visit()
 	for _, r := range routes {
 		route := &p.Routes[r]

@@ -21,6 +21,9 @@ type layout struct {
 type places struct {
 	owedAt, pendingAt int
 
+	// owingAt and plannedAt hold the source's two sums.
+	owingAt, plannedAt int
+
 	// bookAt is where this period's order is entered, and sentAt where the goods
 	// stand that leave, or are to be made, now.
 	bookAt, sentAt int
@@ -48,6 +51,7 @@ func (n *Network) layOut() {
 		p := places{owedAt: n.owedAt + r, pendingAt: n.owedAt + routes + r, ordersAt: at, leftAt: n.zeroAt}
 		p.bookAt, p.sentAt = p.pendingAt, p.pendingAt
 		if route.Kind == Inner {
+			p.owingAt, p.plannedAt = n.owingAt+route.Source, n.plannedAt+route.Source
 			p.shipsAt = at + max(route.Delay-1, 0)
 			p.endAt, p.goodsAt, p.movingAt = p.shipsAt+max(route.Transit-1, 0), p.shipsAt, p.shipsAt
 			if p.sentAt = p.pendingAt + routes; route.DueAtOnce() {

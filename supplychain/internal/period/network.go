@@ -45,7 +45,9 @@ type Network struct {
 	layout
 	stages []stage
 	wiring wiring
-	random []int // stocks with a line, a random lead time or customers
+	whole  scope
+	single []scope // by stock
+	random []int   // stocks with a line, a random lead time or customers
 	factor *factor
 }
 
@@ -147,8 +149,7 @@ type Route struct {
 	next      int  // the stock's next route, or -1
 	dueAtOnce int  // 1 if the source owes an order as it is placed
 	sentMoves int  // 1 if what is sent now pays for transit now
-	ruled     bool // it has lots or parts, or shares its stock's room
-	tolled    bool // it has a unit or delivery cost
+	ruled     bool // it has lots, or shares its stock's room
 	late      *lateness
 }
 

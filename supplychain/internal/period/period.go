@@ -22,6 +22,7 @@ type Period struct {
 
 	// Open sets these: by stock, but for limit, which is by route.
 	outstanding, occupied, room, limit []int
+	further                            []int // what is outstanding on a stock's further links
 }
 
 // cacheLine is the padding, in numbers, that keeps the workspaces of different cores
@@ -31,7 +32,7 @@ const cacheLine = 16
 // NewPeriod returns a workspace that holds the empty network.
 func (n *Network) NewPeriod() *Period {
 	stocks, routes, size := len(n.Stocks), len(n.Routes), n.states.size
-	all := make([]int, size+3*stocks+3*routes+cacheLine)
+	all := make([]int, size+4*stocks+3*routes+cacheLine)
 	take := func(k int) []int {
 		v := all[:k:k]
 		all = all[k:]
@@ -39,7 +40,7 @@ func (n *Network) NewPeriod() *Period {
 	}
 	p := &Period{
 		Network: n, v: take(size), quantities: take(2 * routes),
-		outstanding: take(stocks), occupied: take(stocks), room: take(stocks), limit: take(routes),
+		outstanding: take(stocks), occupied: take(stocks), room: take(stocks), limit: take(routes), further: take(stocks),
 	}
 	p.Order, p.Ship = p.quantities[:routes:routes], p.quantities[routes:]
 	return p

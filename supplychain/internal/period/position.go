@@ -1,35 +1,42 @@
 package period
 
 // Open works out what is outstanding and what may be ordered, as a period opens.
-func (p *Period) Open() { p.open(p.wiring.stocks) }
+func (p *Period) Open() { p.open(&p.whole) }
 
-func (p *Period) open(stocks []int) {
-	v, routes, phase := p.v, p.Routes, p.phase
-	for _, i := range stocks {
-		s, outstanding := &p.Stocks[i], 0
-		for r := i; r >= 0; r = routes[r].next {
-			route := &routes[r]
-			outstanding += v[route.owedAt] + sumOver(v, route.ordersAt, route.endAt)
-		}
-		now, net, least := s.in(phase), v[i]-v[p.owingAt+i], 0
+func (p *Period) open(in *scope) {
+	v, stocks, routes, phase := p.v, p.Stocks, p.Routes, p.phase
+	owing, outstandings, occupancy, rooms, limits := v[p.owingAt:], p.outstanding, p.occupied, p.room, p.limit
+	for _, r := range in.further {
+		p.further[routes[r].Stock] = 0
+	}
+	for _, r := range in.further {
+		p.further[routes[r].Stock] += routes[r].outstanding(v)
+	}
+	for _, i := range in.stocks {
+		s, route := &stocks[i], &routes[i]
+		now, net, outstanding := s.in(phase), v[i]-owing[i], route.outstanding(v)+p.further[i]
+		counted := max(net, 0) // against the capacity
 		if s.Instant {
-			least = -v[routes[i].owedAt]
+			counted = max(net, -v[route.owedAt])
 		}
-		occupied := max(net, least) + outstanding
-		room := now.ceiling - occupied
+		outstandings[i], occupancy[i] = outstanding, counted+outstanding
 		if s.made {
-			room = now.ceiling - net - outstanding
+			counted = net
 		}
-		room = max(min(room, now.mostMade), 0)
-		p.outstanding[i], p.occupied[i], p.room[i] = outstanding, occupied, room
-		for r := i; r >= 0; r = routes[r].next {
-			route := &routes[r]
-			if p.limit[r] = min(room, route.Lots.Maximum); !route.IsOpen(phase) {
-				p.limit[r] = 0
-			}
+		room := max(min(now.ceiling-counted-outstanding, now.mostMade), 0)
+		rooms[i], limits[i] = room, min(room, route.Lots.Maximum)
+	}
+	for _, r := range in.further {
+		limits[r] = min(rooms[routes[r].Stock], routes[r].Lots.Maximum)
+	}
+	for _, r := range in.closable {
+		if routes[r].Closed[phase] {
+			limits[r] = 0
 		}
 	}
 }
+
+func (r *Route) outstanding(v []int) int { return v[r.owedAt] + sumOver(v, r.ordersAt, r.endAt) }
 
 // Phase returns the period's place in the cycle.
 func (p *Period) Phase() int { return p.phase }

@@ -25,8 +25,8 @@ func (p *Period) Simulate(rng *rand.Rand, spans []Span, record *Record) {
 	if record.stocks == nil {
 		record.stocks, record.luck = make([]stockRecord, len(p.Stocks)), make([]float64, len(p.Routes))
 	}
-	for _, i := range p.wiring.instant {
-		s, level := &p.Stocks[i], p.v[i]+p.v[p.Routes[i].arrivesAt]
+	for _, i := range p.whole.instant {
+		s, level := &p.Stocks[i], p.assured(i)
 		more, unmetWithMore := s.instantCost(level + spans[i].Above)
 		less, unmetWithLess := s.instantCost(level - spans[i].Below)
 		record.stocks[i] = spans[i].slopes(more-less, unmetWithMore-unmetWithLess, level+s.MaxBacklog)
@@ -78,7 +78,8 @@ func (s *Stock) earlyCost(phase, level int) (cost, unmet float64) {
 // instantCost is earlyCost for an instant stock.
 func (s *Stock) instantCost(level int) (cost, unmet float64) {
 	e, left := s.instantExposure(level)
-	return s.Prices.of(e) + s.Prices.Holding*float64(max(left, 0)) + s.Prices.Backorder*float64(max(-left, 0)), e.unmet
+	holding, backorder := s.Prices.keeping(left, 0)
+	return holding + backorder + s.Prices.of(e), e.unmet
 }
 
 // Slopes holds the slope of a path's remaining cost in each number of a state. The fixed

@@ -109,11 +109,11 @@ func (n *Network) change(st *stage, k int) (order, ship int) {
 // Choices yields the result and cost of each quantity in a stage, from 0 up.
 func (p *Period) Choices(stage int, partial Packed, yield func(Packed, float64) bool) {
 	st := &p.stages[stage]
-	v, route, only := p.v, &p.Routes[st.route], p.wiring.routes[st.route:st.route+1]
+	v, route, only := p.v, &p.Routes[st.route], p.only(st.route)
 	p.Load(partial)
 	p.ClearDecision()
-	p.open(st.notes)
 	for _, i := range st.notes {
+		p.open(&p.single[i])
 		v[p.Routes[i].pendingAt] = p.limit[i]
 	}
 	switch i := route.Stock; {
@@ -122,21 +122,20 @@ func (p *Period) Choices(stage int, partial Packed, yield func(Packed, float64) 
 	case st.deferred:
 		p.room[i], p.limit[i], v[route.pendingAt] = v[route.pendingAt], v[route.pendingAt], 0
 	default:
-		p.open(p.wiring.stocks[i : i+1])
+		p.open(&p.single[i])
 		for _, r := range p.Stocks[i].Routes {
 			p.room[i] -= v[p.Routes[r].pendingAt] // orders that are due at once count as outstanding
 		}
 	}
 	p.Save()
 	for k := 0; ; k++ {
-		if p.book(only, p.Order, p.Ship, 1); k > 0 && p.refused(only) >= 0 {
+		if !p.book(only, 1) && k > 0 {
 			return
 		}
-		cost := p.chargeOrders(only, nil)
-		for j, i := range st.settles {
-			cost += p.charge(st.settles[j:j+1], nil)
-			p.arrive(p.Stocks[i].Routes)
-			p.fallDue(p.Stocks[i].Links)
+		cost := p.chargeOrders(only)
+		for _, i := range st.settles {
+			cost += p.charge(&p.single[i])
+			p.advance(&p.single[i])
 		}
 		if !yield(p.State(), cost) {
 			return

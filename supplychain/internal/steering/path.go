@@ -94,7 +94,7 @@ func (p *Path) decide(outputs []float32) {
 func (p *Path) Step(outputs []float32, rng *rand.Rand, shortfalls []float64) (cost float64) {
 	p.decide(outputs)
 	p.period.Book()
-	cost = p.period.Cost(nil)
+	cost = p.period.Cost()
 	for k, i := range p.targeted {
 		shortfalls[k] += p.period.Unmet(i) / p.scales[i].Demand
 	}
