@@ -166,3 +166,19 @@ func TestSeparableModels(t *testing.T) {
 		wantGain(t, own, analysis.Mean(m.Cost), 1e-9)
 	}
 }
+
+func TestPlannersRules(t *testing.T) {
+	for _, known := range testbed.Rules {
+		t.Run(known.Name, func(t *testing.T) {
+			longer(t)
+			m := testbed.Supply(t, known.Name)
+			best := exact.Optimum(t, m, m.Start())
+			wantGain(t, best, known.Best, 2e-6)
+			own, err := networkSolver{}.Evaluate(t.Context(), m, m.Start(), best.Policy)
+			if err != nil {
+				t.Fatal(err)
+			}
+			wantGain(t, own, known.Best, 2e-6) // without the working limits
+		})
+	}
+}
