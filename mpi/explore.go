@@ -30,6 +30,9 @@ type explorer[S comparable, A any] struct {
 	// horizon, if it is positive, is about how many states to expand.
 	horizon int
 
+	// What has been tried, to refuse the model or to save memory.
+	walked, crowded bool
+
 	chunks [batchChunks]*chunk[S, A]
 	paces  []pace // by level
 
@@ -52,12 +55,22 @@ type pair[S comparable, A any] struct {
 // explore finds all that can be reached from start, and reports how many states
 // it has now and then.
 func (e *explorer[S, A]) explore(ctx context.Context, start S, report func(states int)) error {
+	err := e.fill(ctx, start, report)
+	if err == errCrowded {
+		e.staged, e.nodes = merged[S, A]{e.staged, planMerges(e.graph)}, nil
+		err = e.fill(ctx, start, report)
+	}
+	return err
+}
+
+// fill makes the graph.
+func (e *explorer[S, A]) fill(ctx context.Context, start S, report func(states int)) error {
 	sp, l := e.space, e.limits
 	if err := e.open(start); err != nil {
 		return err
 	}
 	report(1)
-	reported, unchecked, scouted := time.Now(), 0, false
+	reported, unchecked := time.Now(), 0
 	e.room.Store(l.bytes)
 	for {
 		level := e.deepest()
@@ -71,9 +84,14 @@ func (e *explorer[S, A]) explore(ctx context.Context, start S, report func(state
 			if err := e.measure(ctx); err != nil || level < 0 {
 				return err
 			}
-			if !scouted && e.horizon == 0 && sp.graph.Entries() > scoutAfter {
-				if scouted = true; sp.tooMany(ctx, start, l) {
+			if !e.walked && e.horizon == 0 && sp.graph.Entries() > walkAfter {
+				if e.walked = true; sp.tooMany(ctx, start, l) {
 					return l.errStates()
+				}
+			}
+			if !e.crowded && e.staged != nil && e.bytes() > l.bytes/crowdedShare {
+				if e.crowded = true; len(planMerges(e.graph)) <= len(e.graph.Layers) {
+					return errCrowded
 				}
 			}
 			if unchecked = 0; time.Since(reported) >= reportEvery {
@@ -101,7 +119,7 @@ func (e *explorer[S, A]) open(start S) error {
 		levels++
 	}
 	for range levels {
-		e.nodes = append(e.nodes, new(index.Index[S]))
+		e.nodes = append(e.nodes, index.New[S]())
 	}
 	e.graph, e.paces = layered.New(layers, e.timed != nil), make([]pace, levels)
 	e.states, e.start = e.nodes[0], 0
@@ -170,31 +188,53 @@ func (e *explorer[S, A]) batch(ctx context.Context, level int) error {
 	e.paces[level] = pace{nodes: n}
 	for _, c := range chunks {
 		e.paces[level].entries += len(c.choices.values) + len(c.outcomes.values)
-		e.merge(c)
 	}
-	return nil
+	if len(chunks) == 1 {
+		e.number(chunks[0])
+		e.store(chunks[0])
+		return nil
+	}
+	// One core numbers the chunks' new nodes while another stores their rows.
+	numbered := make(chan *chunk[S, A], len(chunks))
+	return par.For(context.WithoutCancel(ctx), 2, func(task int) error {
+		if task == 0 {
+			defer close(numbered)
+			for _, c := range chunks {
+				e.number(c)
+				numbered <- c
+			}
+			return nil
+		}
+		for c := range numbered {
+			e.store(c)
+		}
+		return nil
+	})
 }
 
-// merge numbers the new nodes that a chunk has found, and stores its rows.
-func (e *explorer[S, A]) merge(c *chunk[S, A]) {
-	g, choices := e.graph, &c.choices
-	switch {
-	case len(choices.ends) == 0:
-	case e.post == nil:
-		for i := range choices.values {
-			choices.columns = append(choices.columns, int32(g.Chance.Rows()+i))
-		}
-	default:
-		for _, i := range choices.add(e.nodes[c.level+1]) {
+// number numbers the new nodes that a chunk has found.
+func (e *explorer[S, A]) number(c *chunk[S, A]) {
+	if e.post != nil && len(c.choices.ends) > 0 {
+		for _, i := range c.choices.add(e.nodes[c.level+1]) {
 			if e.staged == nil {
 				e.waiting = append(e.waiting, c.pairs[i])
 			}
+		}
+	}
+	c.outcomes.add(e.nodes[0])
+}
+
+// store adds a chunk's rows to the graph.
+func (e *explorer[S, A]) store(c *chunk[S, A]) {
+	g, choices := e.graph, &c.choices
+	if e.post == nil {
+		for i := range choices.values {
+			choices.columns = append(choices.columns, int32(g.Chance.Rows()+i))
 		}
 	}
 	choices.store(g.Level(c.level), choices.values)
 	if g.Durations != nil {
 		choices.store(g.Durations, c.durations)
 	}
-	c.outcomes.add(e.nodes[0])
 	c.outcomes.store(g.Chance, c.outcomes.values)
 }

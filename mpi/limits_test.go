@@ -4,13 +4,16 @@ import (
 	"cmp"
 	"context"
 	"errors"
+	"fmt"
 	"iter"
 	"math"
+	"math/rand/v2"
 	"strings"
 	"testing"
 	"time"
 
 	"github.com/longrun/longrun/internal/testbed"
+	"github.com/longrun/longrun/internal/testbed/exact"
 	"github.com/longrun/longrun/mdp"
 	"github.com/longrun/longrun/mpi"
 )
@@ -206,5 +209,55 @@ func TestLingeringIsReported(t *testing.T) {
 	}), n/2, nil)
 	if !errors.Is(err, mdp.ErrNotConverged) || !encloses(solution.Lower, solution.Upper, 0.5) {
 		t.Errorf("got %+v and %v", solution, err)
+	}
+}
+
+// noFloor is a stock whose backlog has no limit. It may order up to a level of 20,
+// and its demand is uniform from 0 to the most.
+type noFloor struct{ most int }
+
+func (noFloor) Actions(level int) iter.Seq[int] { return upTo(21 - level) }
+func (noFloor) Cost(level, _ int) float64       { return float64(max(level, -9*level)) }
+
+func (m noFloor) Sample(level, order int, rng *rand.Rand) int {
+	return level + order - rng.IntN(m.most+1)
+}
+
+func (m noFloor) Transitions(level, order int) iter.Seq2[int, float64] {
+	return func(yield func(int, float64) bool) {
+		for demand := 0; demand <= m.most && yield(level+order-demand, 1/float64(m.most+1)); demand++ {
+		}
+	}
+}
+
+// Exploring would list 1e10 transitions before it had so many states.
+func TestBacklogWithoutFloor(t *testing.T) {
+	longer(t)
+	for _, most := range []int{1, 10, 200} {
+		solution, err := solver{MaxStates: 100_000, MaxMemory: 32 << 20}.Solve(t.Context(), noFloor{most}, 0, nil)
+		wantTooLarge(t, solution != nil, err, "exploring found more than 100000 states, and they may be endless")
+	}
+	solution, err := solver{MaxStates: 1 << 29, TimeLimit: 20 * time.Millisecond}.Solve(t.Context(), noFloor{10}, 0, nil)
+	if want := fmt.Sprintf("while exploring, with %d states found; they may be endless", solution.States); !errors.Is(err, mdp.ErrNotConverged) || !strings.Contains(err.Error(), want) || solution.States == 0 {
+		t.Errorf("got %+v and %v", solution, err)
+	}
+}
+
+func TestStagesMergeWhenMemoryIsShort(t *testing.T) {
+	longer(t)
+	m, known := testbed.Supply(t, "shared-part"), testbed.Reference(t, "shared-part")
+	_, apart, err := networkSolver{}.SolveAndCount(t.Context(), m, m.Start())
+	if err != nil {
+		t.Fatal(err)
+	}
+	best, together, err := networkSolver{MaxMemory: 16 << 20}.SolveAndCount(t.Context(), m, m.Start())
+	if err != nil {
+		t.Fatal(err)
+	}
+	if wantGain(t, best, known.Best, 1e-7); best.States != known.States || together == apart {
+		t.Errorf("%d states and %d entries; without merging, %d and %d", best.States, together, known.States, apart)
+	}
+	if own := exact.Cost(t, m, m.Start(), best.Policy); math.Abs(own-known.Best) > 2e-6 {
+		t.Errorf("the policy costs %v, want %v", own, known.Best)
 	}
 }

@@ -16,7 +16,7 @@ type rows[S comparable] struct {
 
 	columns []int32
 	unknown []int32  // the entries whose keys had no number
-	hashes  []uint32 // of those keys
+	hashes  []uint64 // of those keys
 }
 
 // prefetched is how many keys wait for memory together.
@@ -39,7 +39,7 @@ func (r *rows[S]) find(x *index.Index[S]) {
 	n := len(r.keys)
 	r.hashes, r.columns = slices.Grow(r.hashes[:0], n)[:n], slices.Grow(r.columns, n)[:n]
 	for i, key := range r.keys {
-		r.hashes[i] = index.Hash(key)
+		r.hashes[i] = x.Hash(key)
 	}
 	for i, key := range r.keys {
 		if i%prefetched == 0 {

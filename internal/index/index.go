@@ -3,69 +3,73 @@ package index
 
 import (
 	"hash/maphash"
-	"slices"
-	"unsafe"
+	"math/bits"
 )
 
-// An Index holds each value once, plus 11 to 22 bytes: a third or less of what
+// An Index holds each value once, plus 5 to 11 bytes: a quarter or less of what
 // a map and a slice would take. The zero value is empty and ready to use. Any
 // number of goroutines may read it while none adds to it.
 type Index[K comparable] struct {
-	// pages holds the values, so that growing never copies many.
-	pages [][]K
-	count int
+	store[K]
 
-	// slots is an open-addressed table. An entry has the key's hash in its high
-	// half and the key's number plus one in its low half.
-	slots []uint64
+	// slots is an open-addressed table of 2ⁿ entries. An entry has the key's number
+	// plus one in its low n bits, and more of the key's hash in the others.
+	slots []uint32
 }
 
-const (
-	pageBits = 12
-	pageSize = 1 << pageBits
-)
+// New returns an empty index that is ready for [Index.Hash] too.
+func New[K comparable]() *Index[K] {
+	x := new(Index[K])
+	x.grow()
+	return x
+}
 
 // Numbers never depend on the seed, only the time to find them does.
 var seed = maphash.MakeSeed()
 
-// Hash returns the hash that AddHashed and FindHashed take. Computing it ahead
-// lets several cores share the work of one that adds.
-func Hash[K comparable](key K) uint32 { return uint32(maphash.Comparable(seed, key)) }
-
-// Len returns the number of values.
-func (x *Index[K]) Len() int { return x.count }
-
-// Key returns value number i.
-func (x *Index[K]) Key(i int32) K { return x.pages[i>>pageBits][i&(pageSize-1)] }
-
-// Keys returns a copy of the values, by number.
-func (x *Index[K]) Keys() []K { return slices.Concat(x.pages...) }
-
-// Bytes returns the memory held, but for what the values point to.
-func (x *Index[K]) Bytes() int64 {
-	var key K
-	return int64(x.count)*int64(unsafe.Sizeof(key)) + 8*int64(len(x.slots))
+// Hash returns the hash that AddHashed and FindHashed take, in an index that came
+// from [New]. Computing it ahead lets several cores share the work of one that adds.
+func (x *Index[K]) Hash(key K) uint64 {
+	if word, ok := x.word(key); ok {
+		return mix(word)
+	}
+	return maphash.Comparable(seed, key)
 }
 
-// Find returns the number of key, or -1.
-func (x *Index[K]) Find(key K) int32 { return x.FindHashed(key, Hash(key)) }
+// mix folds two wide products with arbitrary odd constants, as wyhash does.
+func mix(word uint64) uint64 {
+	high, low := bits.Mul64(word^0x2d358dccaa6c78a5, 0x9e3779b97f4a7c15)
+	high, low = bits.Mul64(high^low, 0x8bb84b93962eacc9)
+	return high ^ low
+}
 
-// FindHashed is Find for a key with a known [Hash].
-func (x *Index[K]) FindHashed(key K, hash uint32) int32 {
+// Bytes returns the memory held, but for what the values point to.
+func (x *Index[K]) Bytes() int64 { return x.bytes + 4*int64(len(x.slots)) }
+
+// Find returns the number of key, or -1.
+func (x *Index[K]) Find(key K) int32 {
 	if x.slots == nil {
 		return -1
 	}
+	return x.FindHashed(key, x.Hash(key))
+}
+
+// FindHashed is Find for a key with a known hash.
+func (x *Index[K]) FindHashed(key K, hash uint64) int32 {
 	i, _ := x.probe(key, hash)
 	return i
 }
+
+// cachedSlots is the size of a table that stays in a core's cache.
+const cachedSlots = 1 << 15
 
 // Prefetch reads where the search for each hash begins, so that the waits for
 // memory overlap. Its result only keeps the compiler from dropping the reads.
 //
 //go:noinline
-func (x *Index[K]) Prefetch(hashes []uint32) (junk uint64) {
-	if len(x.slots) > 1<<15 {
-		mask := uint32(len(x.slots) - 1)
+func (x *Index[K]) Prefetch(hashes []uint64) (junk uint32) {
+	if len(x.slots) > cachedSlots {
+		mask := uint64(len(x.slots) - 1)
 		for _, hash := range hashes {
 			junk += x.slots[hash&mask]
 		}
@@ -74,50 +78,66 @@ func (x *Index[K]) Prefetch(hashes []uint32) (junk uint64) {
 }
 
 // Add returns the number of key, and whether it is new.
-func (x *Index[K]) Add(key K) (i int32, added bool) { return x.AddHashed(key, Hash(key)) }
+func (x *Index[K]) Add(key K) (i int32, added bool) {
+	if x.slots == nil {
+		x.grow()
+	}
+	return x.AddHashed(key, x.Hash(key))
+}
 
-// AddHashed is Add for a key with a known [Hash].
-func (x *Index[K]) AddHashed(key K, hash uint32) (i int32, added bool) {
-	if 4*x.count >= 3*len(x.slots) {
+// AddHashed is Add for a key with a known hash.
+func (x *Index[K]) AddHashed(key K, hash uint64) (i int32, added bool) {
+	if x.count >= len(x.slots)/4*3 {
 		x.grow()
 	}
 	i, at := x.probe(key, hash)
 	if i >= 0 {
 		return i, false
 	}
-	if x.count%pageSize == 0 {
-		x.pages = append(x.pages, make([]K, 0, min(x.count, pageSize)))
-	}
-	page := &x.pages[len(x.pages)-1]
-	*page = append(*page, key)
-	x.count++
-	x.slots[at] = uint64(hash)<<32 | uint64(x.count)
+	x.append(key)
+	x.slots[at] = x.tag(hash) | uint32(x.count)
 	return int32(x.count - 1), true
 }
 
+// tag returns the part of a hash that a slot holds.
+func (x *Index[K]) tag(hash uint64) uint32 { return uint32(hash>>32) &^ uint32(len(x.slots)-1) }
+
 // probe returns the number of key, or -1 and the free slot where it belongs.
-func (x *Index[K]) probe(key K, hash uint32) (i int32, at uint32) {
-	mask := uint32(len(x.slots) - 1)
-	for at = hash & mask; ; at = (at + 1) & mask {
+func (x *Index[K]) probe(key K, hash uint64) (i int32, at uint32) {
+	mask, tag := uint32(len(x.slots)-1), x.tag(hash)
+	for at = uint32(hash) & mask; ; at = (at + 1) & mask {
 		slot := x.slots[at]
-		i = int32(uint32(slot)) - 1
-		if slot == 0 || uint32(slot>>32) == hash && x.Key(i) == key {
+		i = int32(slot&mask) - 1
+		if slot == 0 || slot&^mask == tag && x.Key(i) == key {
 			return i, at
 		}
 	}
 }
 
+// grow doubles the table.
 func (x *Index[K]) grow() {
-	old := x.slots
-	x.slots = make([]uint64, max(16, 2*len(old)))
+	if x.slots == nil {
+		x.hasWord = beginsWithWord[K]()
+	}
+	x.slots = make([]uint32, max(16, 2*len(x.slots)))
 	mask := uint32(len(x.slots) - 1)
-	for _, slot := range old {
-		if slot != 0 {
-			at := uint32(slot>>32) & mask
+	var space [256]uint64 // hashes that wait for memory together
+	for first := 0; first < x.count; first += len(space) {
+		hashes := space[:min(len(space), x.count-first)]
+		for k := range hashes {
+			if p := &x.pages[first>>pageBits]; p.keys == nil {
+				hashes[k] = mix(p.words[(first+k)%pageSize])
+			} else {
+				hashes[k] = x.Hash(p.keys[(first+k)%pageSize])
+			}
+		}
+		x.Prefetch(hashes)
+		for k, hash := range hashes {
+			at := uint32(hash) & mask
 			for x.slots[at] != 0 {
 				at = (at + 1) & mask
 			}
-			x.slots[at] = slot
+			x.slots[at] = x.tag(hash) | uint32(first+k+1)
 		}
 	}
 }

@@ -68,7 +68,7 @@ func TestRowProducts(t *testing.T) {
 func TestRowMinima(t *testing.T) {
 	eachLevel64(t, func(t *testing.T, rng *rand.Rand) {
 		x, p := small64(rng, 30), randomPage(rng, 30)
-		x[0], x[1] = math.NaN(), math.Inf(1)
+		x[0] = math.Inf(1)
 		y, at := make([]float64, PageRows-3), make([]int32, PageRows-3)
 		RowMinima(y, at, x, &p, 3)
 		for k := range y {

@@ -44,8 +44,8 @@ func RowProducts(y, x []float64, pages []Page, rows []int32, prefetch bool) {
 }
 
 // RowMinima sets y[k] to the least value + x[column] in row from + k of the page, and
-// at[k] to the first entry that has it. It passes over a NaN, and gives +Inf and
-// entry 0 if nothing is less than that.
+// at[k] to the first entry that has it. An empty row gives +Inf and 0. With a NaN,
+// at[k] is still an entry, but y[k] depends on the level.
 func RowMinima(y []float64, at []int32, x []float64, p *Page, from int) {
 	at = at[:len(y)]
 	if len(y) == 0 || rowMinimaVector(y, at, x, p, p.Heads[from:from+len(y)+1]) {
@@ -55,9 +55,11 @@ func RowMinima(y []float64, at []int32, x []float64, p *Page, from int) {
 		columns, values := p.Row(from + k)
 		least, best := math.Inf(1), 0
 		for e, j := range columns {
-			if sum := values[e] + x[j]; sum < least {
-				least, best = sum, e
+			sum := values[e] + x[j]
+			if sum < least {
+				best = e
 			}
+			least = min(least, sum) // written apart, neither needs a branch
 		}
 		y[k], at[k] = least, int32(best)
 	}

@@ -48,65 +48,7 @@
 	PREFETCHT0 -4(R11)(CX*4) \
 	PREFETCHT0 -8(R12)(CX*8)
 
-// func rowProductsAVX512(y, x *float64, pages *Page, rows *int32, n int, prefetch bool)
-TEXT ·rowProductsAVX512(SB), NOSPLIT, $0-41
-	MOVQ    y+0(FP), DI
-	MOVQ    x+8(FP), SI
-	MOVQ    pages+16(FP), R8
-	MOVQ    rows+24(FP), R9
-	MOVQ    n+32(FP), R10
-	MOVQ    $16, R13              // prefetch while more rows than this are left
-	CMPB    prefetch+40(FP), $0
-	CMOVQEQ R10, R13
-
-row:
-	PREFETCH(multiply)
-
-multiply:
-	MOVL   (R9), AX
-	HEAD
-	ROW
-	VXORPD X0, X0, X0
-	CMPL   CX, $8
-	JLE    last
-
-eight:
-	VMOVDQU     (R11), Y1
-	KXNORB      K0, K0, K1
-	VXORPD      X2, X2, X2
-	VGATHERDPD  (SI)(Y1*8), K1, Z2
-	VFMADD231PD (R12), Z2, Z0
-	ADDQ        $32, R11
-	ADDQ        $64, R12
-	SUBL        $8, CX
-	CMPL        CX, $8
-	JG          eight
-
-last:
-	MOVL          $1, DX
-	SHLL          CX, DX
-	DECL          DX
-	KMOVB         DX, K1
-	KMOVB         DX, K2
-	VMOVDQU32.Z   (R11), K1, Y1
-	VXORPD        X2, X2, X2
-	VGATHERDPD    (SI)(Y1*8), K1, Z2
-	VFMADD231PD   (R12), Z2, K2, Z0
-	VEXTRACTF64X4 $1, Z0, Y1
-	VADDPD        Y1, Y0, Y0
-	VEXTRACTF128  $1, Y0, X1
-	VADDPD        X1, X0, X0
-	VUNPCKHPD     X0, X0, X1
-	VADDSD        X1, X0, X0
-	VMOVSD        X0, (DI)
-	ADDQ          $8, DI
-	ADDQ          $4, R9
-	DECQ          R10
-	JNZ           row
-	VZEROUPPER
-	RET
-
-// Processors of this level gather more slowly than they load one by one.
+// Memory sets the pace, so gathers and wider registers gain nothing here.
 //
 // func rowProductsAVX2(y, x *float64, pages *Page, rows *int32, n int, prefetch bool)
 TEXT ·rowProductsAVX2(SB), NOSPLIT, $0-41
@@ -115,7 +57,7 @@ TEXT ·rowProductsAVX2(SB), NOSPLIT, $0-41
 	MOVQ    pages+16(FP), R8
 	MOVQ    rows+24(FP), R9
 	MOVQ    n+32(FP), R10
-	MOVQ    $16, R13
+	MOVQ    $16, R13              // prefetch while more rows than this are left
 	CMPB    prefetch+40(FP), $0
 	CMOVQEQ R10, R13
 

@@ -5,10 +5,7 @@ import "unsafe"
 // Each of these functions reports whether the processor has a kernel for it.
 
 func rowProductsVector(y, x []float64, pages []Page, rows []int32, prefetch bool) bool {
-	switch Best {
-	case AVX512:
-		rowProductsAVX512(&y[0], unsafe.SliceData(x), &pages[0], &rows[0], len(rows), prefetch)
-	case AVX2:
+	if Best > Plain {
 		rowProductsAVX2(&y[0], unsafe.SliceData(x), &pages[0], &rows[0], len(rows), prefetch)
 	}
 	return Best > Plain
@@ -48,9 +45,6 @@ func addProductVector64(c, a, b Block64, m, k, n int) bool {
 	}
 	return true
 }
-
-//go:noescape
-func rowProductsAVX512(y, x *float64, pages *Page, rows *int32, n int, prefetch bool)
 
 //go:noescape
 func rowProductsAVX2(y, x *float64, pages *Page, rows *int32, n int, prefetch bool)
