@@ -58,8 +58,8 @@ type Settings[S comparable, A any] struct {
 	// taken to have been trained for a model that was a little different.
 	From Result[S, A]
 
-	// Progress is called after each round, and its error ends the training. The result's
-	// policy is only worked out when that function is called.
+	// Progress, if set, is called after each round, and its error ends the training. It is
+	// given a function for the result so far, which takes a copy of the parameters.
 	Progress func(rounds int, cost mdp.Estimate, result func() Result[S, A]) error
 }
 
@@ -156,8 +156,10 @@ func (r *run[S, A]) improve(ctx context.Context) error {
 			}
 			return err
 		}
-		if err := r.Progress(r.round-r.skipped, r.cost, r.result); err != nil {
-			return err
+		if r.Progress != nil {
+			if err := r.Progress(r.round-r.skipped, r.cost, r.result); err != nil {
+				return err
+			}
 		}
 	}
 	return nil
