@@ -31,7 +31,7 @@ func copies(tb testing.TB, name string, n int) *supplychain.Model {
 // plausible returns a policy with newsvendor parameters.
 func plausible(m *supplychain.Model, kind Kind, rule Allocation) *Policy {
 	s := newShape(m)
-	l := newLayout(kind, s, s.outlooks(), 0, false)
+	l := newLayout(kind, s, s.outlooks(), 0, effort{})
 	return l.policy(newSharing(s, rule, nil, 0), l.space.Starts[0])
 }
 

@@ -19,6 +19,9 @@ var preference = []Kind{BaseStock, MinMax, Kanban, CONWIP, Hybrid, ExtendedKanba
 // are within these margins of the best start. Some kinds' starts are far from their best.
 var screenMargins = [...]float64{1, 0.1}
 
+// largeCut is a further cut of the starts, for a network of very many stocks.
+var largeCut = cut{most: 3, margin: 0.1}
+
 const (
 	// Shares of the time that is left: for the screening, and for all kinds but
 	// extended kanban.
@@ -133,6 +136,9 @@ func (b *bestOf) screen(ctx context.Context) ([]*contender, error) {
 				c.rounds, kept = 1, append(kept, c)
 			}
 		}
+	}
+	if b.large {
+		kept = b.apply(largeCut, kept)
 	}
 	return kept, err
 }

@@ -5,6 +5,8 @@ import (
 	"context"
 	"slices"
 
+	"github.com/longrun/longrun/internal/budget"
+	"github.com/longrun/longrun/internal/par"
 	"github.com/longrun/longrun/internal/random"
 	"github.com/longrun/longrun/internal/sbos"
 	"github.com/longrun/longrun/mdp"
@@ -137,14 +139,13 @@ func (c *contender) missed() (missed *mdp.TargetError) {
 	return missed
 }
 
-// eachPart calls f for each of a contender's parts, with its share of the time.
+// eachPart calls f for each of a contender's parts, side by side and with its share of the time.
 func (t *tuning) eachPart(ctx context.Context, c *contender, f func(context.Context, *part) error) error {
-	left := len(t.whole.nodes)
+	var sizes []float64
 	for _, p := range c.parts {
-		if err := t.Share(ctx, float64(len(p.nodes))/float64(left), func(ctx context.Context) error { return f(ctx, p) }); err != nil {
-			return err
-		}
-		left -= len(p.nodes)
+		sizes = append(sizes, float64(len(p.nodes)))
 	}
-	return nil
+	return budget.Each(ctx, par.Workers(), sizes, func(ctx context.Context, k int) error {
+		return t.Share(ctx, 1, func(ctx context.Context) error { return f(ctx, c.parts[k]) })
+	})
 }

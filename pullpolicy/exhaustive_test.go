@@ -38,7 +38,7 @@ func TestTuningMatchesExhaustiveSearch(t *testing.T) {
 // exhaust evaluates every policy of a kind exactly, and returns the best with its cost.
 func exhaust(t *testing.T, m *supplychain.Model, kind Kind) (best *Policy, least float64) {
 	s := newShape(m)
-	l, sharing := newLayout(kind, s, s.outlooks(), 0, false), newSharing(s, nil, nil, m.Grain())
+	l, sharing := newLayout(kind, s, s.outlooks(), 0, effort{}), newSharing(s, nil, nil, m.Grain())
 	box, least := l.space, math.Inf(1)
 	for point, at := slices.Clone(box.Lower), 0; at < len(point); {
 		p := l.policy(sharing, point)

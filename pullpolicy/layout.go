@@ -38,7 +38,7 @@ const (
 	randomStarts = 24
 )
 
-func newLayout(kind Kind, s *shape, outlooks []outlook, seed uint64, brief bool) *layout {
+func newLayout(kind Kind, s *shape, outlooks []outlook, seed uint64, effort effort) *layout {
 	l := &layout{shape: s, kind: kind, outlooks: outlooks, grain: float64(s.model.Grain())}
 	for c := range controls {
 		l.places[c] = make([][]int, len(s.nodes))
@@ -54,7 +54,7 @@ func newLayout(kind Kind, s *shape, outlooks []outlook, seed uint64, brief bool)
 		}
 	}
 	space := &l.space
-	space.Memory, space.Cycle, space.Width, space.Brief = s.memory(outlooks), s.phases, len(s.nodes), brief
+	space.Memory, space.Cycle, space.Width, space.Brief = s.memory(outlooks), s.phases, len(s.nodes), effort.brief
 	for _, m := range startMargins {
 		space.Starts = append(space.Starts, l.point(s.newsvendor(outlooks, m)))
 	}
@@ -71,8 +71,8 @@ func newLayout(kind Kind, s *shape, outlooks []outlook, seed uint64, brief bool)
 		}
 	}
 	// One stock is cheap to tune, whatever its spread.
-	space.Thorough = len(l.parameters) <= sbos.Few && (coarse == len(s.nodes) || len(s.nodes) == 1)
-	space.Smooth = !space.Thorough && (2*coarse < len(s.nodes) || len(s.nodes) > maxRaced)
+	space.Thorough = !effort.large && len(l.parameters) <= sbos.Few && (coarse == len(s.nodes) || len(s.nodes) == 1)
+	space.Smooth = !space.Thorough && (2*coarse < len(s.nodes) || effort.large)
 	if space.Thorough {
 		space.Scatter(lower, upper, seed, randomStarts)
 	}

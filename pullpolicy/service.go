@@ -3,6 +3,7 @@ package pullpolicy
 import (
 	"context"
 	"math"
+	"sync/atomic"
 
 	"gonum.org/v1/gonum/stat"
 
@@ -176,20 +177,22 @@ func (t *tuning) meeting(ctx context.Context, policies []*Policy) (kept []*Polic
 		return policies, nil
 	}
 	for _, policy := range policies {
-		meets := true
+		var misses atomic.Bool
 		err := t.eachPart(ctx, t.enter(policy.kind, 0, nil), func(ctx context.Context, p *part) error {
 			if p.service == nil {
 				return nil
 			}
 			fixed := newPolicy(policy.kind, policy.sharing.within(p.shape, p.places), policy.valuesAt(p.places))
 			r, err := p.read(ctx, fixed, random.Derive(t.Seed, "targets"), p.finalPeriods())
-			meets = meets && (err != nil || p.service.holds(r, 0))
+			if err == nil && !p.service.holds(r, 0) {
+				misses.Store(true)
+			}
 			return err
 		})
 		if err != nil {
 			return nil, err
 		}
-		if meets {
+		if !misses.Load() {
 			kept = append(kept, policy)
 		}
 	}

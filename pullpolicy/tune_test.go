@@ -171,7 +171,7 @@ func TestMovesGrowInProportionToALongLine(t *testing.T) {
 		line.Sites = append(line.Sites, supplychain.Site{Name: strconv.Itoa(k), Stocks: []supplychain.Stock{stock}})
 	}
 	s, shifts := newShape(testbed.Build(t, line)), 0
-	for _, d := range newLayout(BaseStock, s, s.outlooks(), 0, false).space.Directions {
+	for _, d := range newLayout(BaseStock, s, s.outlooks(), 0, effort{}).space.Directions {
 		shifts += len(d.Shifts)
 	}
 	if shifts > 20*stocks {

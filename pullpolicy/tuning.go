@@ -18,10 +18,20 @@ type tuning struct {
 	components []*component
 	memory     int
 	targeted   bool
-	brief      bool // as many contenders share the time
+	effort
 
 	rules    []Allocation
 	sharings map[int]*sharing // by index in rules
+}
+
+// effort says what a tuning cannot afford.
+type effort struct {
+	// brief says that many contenders share the time.
+	brief bool
+
+	// large says that the network has too many stocks to tell whole numbers apart
+	// for each.
+	large bool
 }
 
 // A component is a connected part of the network.
@@ -49,6 +59,7 @@ func (s SBOS) run(ctx context.Context, m *supplychain.Model, f func(context.Cont
 
 func newTuning(session *sbos.Session, m *supplychain.Model, rules []Allocation) *tuning {
 	t := &tuning{Session: session, whole: newShape(m), targeted: len(m.Targets()) > 0, rules: rules, sharings: map[int]*sharing{}}
+	t.large = len(t.whole.nodes) > maxRaced
 	if !t.whole.divides() {
 		t.rules = rules[:1]
 	}
@@ -79,7 +90,7 @@ func (c *component) sharing(rule int, whole *sharing) *sharing {
 
 func (c *component) layout(kind Kind, t *tuning) *layout {
 	if c.layouts[kind] == nil {
-		c.layouts[kind] = newLayout(kind, c.shape, c.outlooks, t.Seed, t.brief)
+		c.layouts[kind] = newLayout(kind, c.shape, c.outlooks, t.Seed, t.effort)
 	}
 	return c.layouts[kind]
 }
@@ -142,5 +153,5 @@ func (t *tuning) result(ctx context.Context, p *Policy, effort float64) (*Result
 	// To show that a run has settled takes stretches that outlast its memory.
 	settings.MaxPeriods = maxEstimate * max(periods, int(effort*float64(4*settings.Batches*t.memory)))
 	cost, err := sbos.Estimate(ctx, t.Session, m, m.Start(), p, settings)
-	return &Result{Policy: p, Outcome: Outcome{Cost: cost, Iterations: t.Races}}, err
+	return &Result{Policy: p, Outcome: Outcome{Cost: cost, Iterations: t.Races()}}, err
 }

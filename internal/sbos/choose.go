@@ -8,6 +8,9 @@ import "context"
 // Costs returns the costs of n policies on common random numbers, with the
 // precision of round r.
 func (t *Session) Costs(ctx context.Context, policies Simulator, n, r int) ([]float64, error) {
+	if ctx.Err() != nil {
+		return nil, ctx.Err()
+	}
 	s := policies.sample(r, t.Seed, "costs")
 	trials, costs := make([]*trial, n), make([]float64, n)
 	for k := range trials {

@@ -39,7 +39,7 @@ func (s *Search) descend(ctx context.Context) error {
 			if err != nil {
 				return err
 			}
-			saved += saving
+			saved, s.gains[len(s.Directions)+k] = saved+saving, saving
 		}
 		if saved <= enough {
 			break
@@ -48,16 +48,18 @@ func (s *Search) descend(ctx context.Context) error {
 	return nil
 }
 
-// tries reports whether a direction has a turn in a pass of this round.
-func (s *Search) tries(d Direction, pass int) bool {
-	return !d.Minor || pass == 0 && s.round >= roughRounds
+// tries reports whether direction d, which has index k in gains, has a turn in a pass.
+func (s *Search) tries(d Direction, k, pass int) bool {
+	gain := s.gains[k]
+	s.gains[k] = 0
+	return !d.Minor || pass == 0 && s.round > 0 || gain > s.session.Tolerance
 }
 
 // moves lists both ways along each direction, in strides from its shortest up.
 func (s *Search) moves(pass int) []move {
 	var moves []move
 	for k, d := range s.Directions {
-		if !s.tries(d, pass) {
+		if !s.tries(d, k, pass) {
 			continue
 		}
 		longest := s.strides[k]
@@ -119,6 +121,7 @@ func (s *Search) tryMoves(ctx context.Context, moves []move) (saved float64, aga
 				}
 			}
 		}
+		s.gains[entered[winner].direction] += savings[winner]
 		saved, moves = saved+savings[winner], []move{{entered[winner].direction, 2 * entered[winner].stride}}
 	}
 }

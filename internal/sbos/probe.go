@@ -51,7 +51,7 @@ func (p parabola) least(price float64) float64 {
 // probe tries one of the sets of Probes, and returns the share of the cost saved.
 func (s *Search) probe(ctx context.Context, set, pass int) (float64, error) {
 	locals := s.Probes[set]
-	if s.round == Rounds-1 || !s.tries(locals[0].Direction, pass) {
+	if s.round == Rounds-1 || !s.tries(locals[0].Direction, len(s.Directions)+set, pass) {
 		return 0, nil
 	}
 	directions := make([]Direction, len(locals))

@@ -30,6 +30,7 @@ type Search struct {
 	part, parts int
 	starts      [][]int   // for the next round
 	strides     []float64 // the shortest in each direction so far
+	gains       []float64 // what each direction, and then each probe, saved when last tried
 	races       int
 
 	// The state of a round.
@@ -46,6 +47,7 @@ func (t *Session) Search(space *Space, part, parts int) *Search {
 	return &Search{
 		Space: space, Best: space.Starts[0], session: t, part: part, parts: parts,
 		starts: space.Starts, strides: slices.Repeat([]float64{math.Inf(1)}, len(space.Directions)),
+		gains: make([]float64, len(space.Directions)+len(space.Probes)),
 	}
 }
 
@@ -54,6 +56,9 @@ func (s *Search) Restart(values []int) { s.Best, s.starts = values, [][]int{valu
 
 // RankStarts makes the best start the answer, by a short simulation.
 func (s *Search) RankStarts(ctx context.Context) error {
+	if ctx.Err() != nil {
+		return ctx.Err()
+	}
 	s.begin(0)
 	defer s.end()
 	field, err := s.rank(ctx)
@@ -71,6 +76,9 @@ func (s *Search) Follow(other *Search) { s.Best, s.starts = other.Best, other.st
 func (s *Search) Round(ctx context.Context, r int) error {
 	if s.races == s.session.MaxIterations {
 		return solve.IterationLimit(s.races)
+	}
+	if ctx.Err() != nil {
+		return ctx.Err()
 	}
 	if s.Warm && r == 0 || r == Rounds-1 && s.Periods(r) <= s.Periods(r-1) {
 		return nil
@@ -204,7 +212,9 @@ func (s *Search) countRace() error {
 		return solve.IterationLimit(s.races)
 	}
 	s.races++
-	s.session.Races++
+	s.session.mu.Lock()
+	defer s.session.mu.Unlock()
+	s.session.races++
 	return nil
 }
 

@@ -13,6 +13,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"sync"
 	"time"
 
 	"github.com/longrun/longrun/internal/budget"
@@ -39,14 +40,15 @@ const (
 	grace = 100 * time.Millisecond
 )
 
-// A Session is one call's settings, clock and account.
+// A Session is one call's settings, clock and account. Searches may share it from
+// several goroutines.
 type Session struct {
 	Settings
 
-	// Races counts the races of all searches.
-	Races int
-
 	began time.Time
+
+	mu    sync.Mutex
+	races int   // of all searches
 	limit error // the first that cut something short
 }
 
@@ -87,12 +89,25 @@ func (t *Session) Share(ctx context.Context, share float64, f func(context.Conte
 	case !errors.Is(err, mdp.ErrNotConverged) && (ctx.Err() == nil || !errors.Is(err, ctx.Err())):
 		return err
 	}
+	t.mu.Lock()
+	defer t.mu.Unlock()
 	t.limit = cmp.Or(t.limit, err)
 	return nil
 }
 
 // Converged reports that no limit has been met.
-func (t *Session) Converged() bool { return t.limit == nil }
+func (t *Session) Converged() bool {
+	t.mu.Lock()
+	defer t.mu.Unlock()
+	return t.limit == nil
+}
+
+// Races counts the races so far.
+func (t *Session) Races() int {
+	t.mu.Lock()
+	defer t.mu.Unlock()
+	return t.races
+}
 
 func (t *Session) report(cost float64, part, parts int) {
 	t.progress(mdp.Progress{Phase: mdp.Improving, Gain: cost, Part: part, Parts: parts})
@@ -100,7 +115,9 @@ func (t *Session) report(cost float64, part, parts int) {
 
 func (t *Session) progress(p mdp.Progress) {
 	if t.Progress != nil {
-		p.Iteration, p.Elapsed, p.Lower, p.Upper = t.Races, time.Since(t.began), math.Inf(-1), math.Inf(1)
+		t.mu.Lock()
+		defer t.mu.Unlock()
+		p.Iteration, p.Elapsed, p.Lower, p.Upper = t.races, time.Since(t.began), math.Inf(-1), math.Inf(1)
 		t.Progress(p)
 	}
 }

@@ -83,8 +83,8 @@ type Direction struct {
 	// Reach is the longest stride worth trying.
 	Reach float64
 
-	// Minor says that little is expected of the direction. It is tried only in the
-	// first pass of a round, and not in the rough rounds.
+	// Minor says that little is expected of the direction. It is tried once in each
+	// round but the first, and again only for as long as it pays.
 	Minor bool
 }
 

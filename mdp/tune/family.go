@@ -95,7 +95,7 @@ func search[S comparable, A any](ctx context.Context, t *sbos.Session, m mdp.Mod
 	if err != nil {
 		return nil, err
 	}
-	found.Converged, found.Iterations = t.Converged(), t.Races
+	found.Converged, found.Iterations = t.Converged(), t.Races()
 	return found, nil
 }
 
