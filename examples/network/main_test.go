@@ -122,6 +122,24 @@ south    widget  1      -     0     dc
 	}
 }
 
+func TestTodayWithSeveralLinksAndAPhase(t *testing.T) {
+	network := file(t, "n.yaml", `{cycle: 2, sites: [{name: shop, stocks: [{item: tea, holding_cost: 1, demand: {per_period: {poisson: 2}, lost_sale_cost: 9},
+  supply: [{name: slow, lead_time: 3, order_phases: [1]}, {name: quick, lead_time: 1, unit_cost: 1}]}]}]}`)
+	plan := file(t, "plan.json", `{"kind": "base-stock", "stocks": [
+	{"site": "shop", "item": "tea", "link": "slow", "level": 10}, {"site": "shop", "item": "tea", "link": "quick", "level": 3}]}`)
+	stock := file(t, "stock.csv", "site,item,level,ordered 1 ago\nshop,tea,1,0\n")
+	// The quick link tops the stock up to 3, and on its order day the slow one up to 10.
+	for phase, want := range []string{"0 slow 2 quick", "7 slow 2 quick"} {
+		status, stdout, stderr := invoke(t.Context(), network, "-load", plan, "-stock", stock, "-phase", fmt.Sprint(phase))
+		if got := strings.Fields(strings.NewReplacer("shop", "", "tea", "", "-", "").Replace(stdout)); status != 0 || !strings.HasSuffix(strings.Join(got, " "), want) {
+			t.Errorf("phase %d: status %d, want %q in\n%s%s", phase, status, want, stdout, stderr)
+		}
+	}
+	if status, _, stderr := invoke(t.Context(), network, "-load", plan, "-stock", stock); status != 1 || !strings.Contains(stderr, "-phase") {
+		t.Errorf("no phase gave status %d and %q", status, stderr)
+	}
+}
+
 func TestAllocationRule(t *testing.T) {
 	folder := t.TempDir()
 	for _, rule := range []string{"largest-claim", "least-cost"} {
@@ -137,6 +155,8 @@ func TestRefusals(t *testing.T) {
 	for want, args := range map[string][]string{
 		`did you mean "kanban"`:  {"-policies", "kanbam"},
 		"takes one at most":      {"a.yaml", "b.yaml"},
+		"add -stock":             {"-orders", "orders.csv"},
+		"-holdout: no demand":    {"-holdout", "4"},
 		"unknown allocation":     {"-allocation", "fair"},
 		"must not be negative":   {"-time", "-1s"},
 		"absent.yaml":            {"absent.yaml"},

@@ -125,7 +125,7 @@ func (r *Result) beats(other *Result) bool {
 	if r.MissesTargets != other.MissesTargets {
 		return other.MissesTargets && r.Service != nil
 	}
-	return r.Saving.Mean > other.Saving.Mean && (bounded(r.Saving) || r.Cost.Upper < other.Cost.Mean)
+	return r.Saving.Mean > other.Saving.Mean && (r.Saving.Lower > math.Inf(-1) || r.Cost.Upper < other.Cost.Mean)
 }
 
 // trace records a report of the gain, and keeps reports at least 1% apart.

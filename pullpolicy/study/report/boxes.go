@@ -38,6 +38,7 @@ type box struct {
 	stage       int
 	place, size float64 // across the flow: the middle, and the room that it takes
 	stocks      []supplychain.Node
+	leadTimes   extent // of the links from other stocks
 	from, to    []*box
 }
 
@@ -47,8 +48,7 @@ type arrow struct {
 	Made        bool
 	X, Y        float64 // of the label
 
-	route     []*box // its ends, and a gap in each stage between them
-	leadTimes extent
+	route []*box // its ends, and a gap in each stage between them
 }
 
 // group returns the boxes by stage, and the arrows between them.
@@ -90,7 +90,8 @@ func group(m *supplychain.Model) (stages [][]*box, arrows []*arrow) {
 	for i, n := range m.Nodes() {
 		for _, link := range n.Supplies() {
 			if source, ok := m.Find(link.From, n.Item); ok {
-				connect(boxes[source], boxes[i]).leadTimes.addLeadTime(link)
+				connect(boxes[source], boxes[i])
+				boxes[i].leadTimes.addLeadTime(link)
 			}
 		}
 		for _, part := range n.Parts {

@@ -154,7 +154,8 @@ func (d *drawing) trace(a *arrow) {
 	if a.X, a.Y = along-straight, across-4; d.Downwards {
 		a.X, a.Y = across+straight, along-8
 	}
-	if a.leadTimes.any {
-		a.Label = a.leadTimes.String()
+	// Arrows into one box end together, so the first has a label for all.
+	if to := a.route[len(a.route)-1]; to.leadTimes.any {
+		a.Label, to.leadTimes = to.leadTimes.String(), extent{}
 	}
 }

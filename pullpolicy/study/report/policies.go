@@ -21,7 +21,7 @@ var wordings = map[string]struct{ title, meaning string }{
 	string(pullpolicy.MinMax):         {"Min-max", "at its minimum, each stock orders up to its maximum"},
 	study.Exact:                       {"Calculated plan", "a decision worked out for every possible stock situation"},
 	study.Tabular:                     {"Simulated plan", "a decision learned for each common stock situation"},
-	study.Fitted:                      {"Learned policy", "decides each period from the whole network's stock"},
+	study.Fitted:                      {"Learned policy", "it decides each period from the whole network's stock"},
 	study.Given:                       {"Current policy", "the one that was loaded"},
 }
 
@@ -110,4 +110,4 @@ func (p *page) addPolicies(s *study.Study) {
 
 // offScale is the multiple of the baseline's cost beyond which a policy is drawn at
 // the end of the axis, so that the others can be told apart.
-const offScale = 2
+const offScale = 1.5
