@@ -14,9 +14,14 @@ import (
 )
 
 const (
-	// tuningShare is the part of the pull policies' time that goes into tuning them.
+	// usualTuning is the part of the pull policies' time that goes into tuning them.
 	// The rest is for comparing them, which gives the cost that all savings refer to.
-	tuningShare = 0.8
+	usualTuning = 0.8
+
+	// Measuring a component of manyStocks can take timeToMeasure for each. Tuning gives
+	// way to that, down to leastTuning, if there is no solver to take time from.
+	timeToMeasure = 100 * time.Millisecond
+	leastTuning   = 0.35
 
 	// A network of manyStocks or more, with less than timeForAllKinds for each, has
 	// only the plain kinds tuned. The others need longer to catch up with those.
@@ -27,6 +32,9 @@ const (
 	// pull policies may take crowdedShare of the budget.
 	timeForSolver = 500 * time.Millisecond
 	crowdedShare  = 0.75
+
+	// Tuning to service targets takes longer, and gets targetFactor times the usual share.
+	targetFactor = 1.6
 )
 
 // briefKinds are the kinds that a brief study tunes. Each of the others contains
@@ -45,7 +53,7 @@ func (r *runner) findBaseline(ctx context.Context) error {
 	}
 	var unmet error
 	for _, kinds := range groups {
-		tuned, err := r.tune(ctx, kinds, portion(limit, tuningShare/float64(len(groups))), results)
+		tuned, err := r.tune(ctx, kinds, portion(limit, r.tuningShare(limit)/float64(len(groups))), results)
 		if missed, ok := errors.AsType[*mdp.TargetError](err); ok && len(groups) > 1 {
 			unmet = err
 			r.leaveOut(string(kinds[0]), missed.Error())
@@ -77,6 +85,17 @@ func (r *runner) findBaseline(ctx context.Context) error {
 		r.Results = results
 	}
 	return nil
+}
+
+func (r *runner) tuningShare(limit time.Duration) float64 {
+	stocks := 0
+	for _, component := range r.Model.Components() {
+		stocks = max(stocks, len(component.Nodes()))
+	}
+	if limit == 0 || stocks < manyStocks || r.settings.picking() || len(named(r.settings, solverNames)) > 0 {
+		return usualTuning
+	}
+	return min(max(1-float64(stocks)*timeToMeasure.Seconds()/limit.Seconds(), leastTuning), usualTuning)
 }
 
 // withoutUnmeasured leaves out the pull policies that have no cost, but for the baseline.
@@ -120,6 +139,8 @@ func (r *runner) planTuning() (groups [][]pullpolicy.Kind, limit time.Duration) 
 	components, stocks := time.Duration(len(r.Model.Components())), time.Duration(len(r.Model.Nodes()))
 	if s.picking() && components > 1 && whole/components < timeForSolver {
 		share = crowdedShare
+	} else if len(r.Model.Targets()) > 0 {
+		share *= targetFactor
 	}
 	switch kinds, limit = pullpolicy.Kinds(), portion(whole, share); {
 	case limit > 0 && stocks >= manyStocks && limit/stocks < timeForAllKinds:

@@ -22,22 +22,35 @@ const (
 	// choosing the baseline.
 	rankingShare = 0.25
 
-	// overtimeShare is how much of the solvers' time the baseline may take, if its cost
-	// has no interval yet.
-	overtimeShare = 0.5
+	// firstLookShare is the part of the time for comparing the pull policies in which all
+	// are simulated. The rest may go into the baseline alone.
+	firstLookShare = 0.5
+
+	// The baseline's interval should reach no further than the share precision of its
+	// cost to either side. To get there it may take overtimeShare of the solvers' time.
+	precision     = 0.01
+	overtimeShare = 2.0 / 3
 )
 
-// simulate compares the results' policies for a share of the usual periods, and for
-// at most limit. A purpose gives the same random numbers in every call.
-func (r *runner) simulate(ctx context.Context, purpose string, share float64, limit time.Duration, results ...*Result) (*mdp.Comparison, error) {
-	r.report("comparing", mdp.Progress{Phase: mdp.Estimating, Parts: 1, Gain: math.NaN()})
-	ctx, cancel := budget.Grace(ctx, grace, limit)
-	defer cancel()
-	var policies []Policy
+// simulation returns settings for a share of the usual periods. A purpose gives the
+// same random numbers in every call.
+func (r *runner) simulation(purpose string, share float64, results ...*Result) mdp.Simulation {
+	return trial.Simulation(r.Model, random.Derive(r.Seed, purpose), share, policiesOf(results)...)
+}
+
+func policiesOf(results []*Result) (policies []Policy) {
 	for _, result := range results {
 		policies = append(policies, result.Policy)
 	}
-	c, err := mdp.Compare(ctx, r.Model, r.Model.Start(), policies, trial.Simulation(r.Model, random.Derive(r.Seed, purpose), share, policies...))
+	return policies
+}
+
+// simulate compares the results' policies for at most limit.
+func (r *runner) simulate(ctx context.Context, settings mdp.Simulation, limit time.Duration, results ...*Result) (*mdp.Comparison, error) {
+	r.report("comparing", mdp.Progress{Phase: mdp.Estimating, Parts: 1, Gain: math.NaN()})
+	ctx, cancel := budget.Grace(ctx, grace, limit)
+	defer cancel()
+	c, err := mdp.Compare(ctx, r.Model, r.Model.Start(), policiesOf(results), settings)
 	if c == nil {
 		return nil, err
 	}
@@ -61,7 +74,7 @@ func (r *runner) chooseBaseline(ctx context.Context, results []*Result, ranked b
 	if r.Baseline = results[0]; ranked || len(results) == 1 {
 		return nil
 	}
-	c, err := r.simulate(ctx, "baseline", rankingShare, portion(limit, rankingShare), results...)
+	c, err := r.simulate(ctx, r.simulation("baseline", rankingShare, results...), portion(limit, rankingShare), results...)
 	if err != nil {
 		return err
 	}
@@ -81,27 +94,44 @@ func (r *runner) chooseBaseline(ctx context.Context, results []*Result, ranked b
 func (r *runner) compareWithBaseline(ctx context.Context, results []*Result, limit time.Duration) error {
 	began := time.Now()
 	ordered := append([]*Result{r.Baseline}, slices.DeleteFunc(slices.Clone(results), func(result *Result) bool { return result == r.Baseline })...)
-	overtime := portion(r.clock.left(), overtimeShare)
-	if overtime > 0 && !bounded(r.Baseline.Cost) && r.Baseline.Ending == Limited {
+	if r.Baseline.Ending == Limited && !bounded(r.Baseline.Cost) && len(ordered) > 1 {
 		// The tuner's own estimate has run out of time already.
-		if err := r.measure(ctx, rankingShare, max(limit, overtime), r.Baseline); err != nil {
+		if err := r.measureBaseline(ctx, limit); err != nil {
 			return err
 		}
-		overtime = 0
+		return r.measure(ctx, remaining(limit, began), ordered...)
 	}
-	if err := r.measure(ctx, 1, remaining(limit, began), ordered...); err != nil {
+	if err := r.measure(ctx, portion(limit, firstLookShare), ordered...); err != nil {
 		return err
 	}
-	if overtime > 0 && !bounded(r.Baseline.Cost) && ctx.Err() == nil {
-		return r.measure(ctx, rankingShare, portion(r.clock.left(), overtimeShare), r.Baseline)
+	return r.measureBaseline(ctx, remaining(limit, began))
+}
+
+// measureBaseline simulates the baseline alone until its cost is precise enough.
+func (r *runner) measureBaseline(ctx context.Context, limit time.Duration) error {
+	began, b := time.Now(), r.Baseline
+	if width(b.Cost)/2 <= precision*math.Abs(b.Cost.Mean) || ctx.Err() != nil && known(b.Cost) {
+		return nil
 	}
-	return nil
+	if limit > 0 {
+		limit = max(limit, portion(r.clock.left(), overtimeShare))
+	}
+	settings := r.simulation("compare", rankingShare, b)
+	if settings.Precision = precision; limit > 0 {
+		settings.MaxPeriods, settings.Batches = 0, 0 // the defaults suit a deadline
+	}
+	c, err := r.simulate(ctx, settings, limit, b)
+	if err == nil && (width(c.Costs[0]) < width(b.Cost) || !known(b.Cost)) {
+		r.record(b, c, 0)
+	}
+	b.Elapsed += time.Since(began)
+	return err
 }
 
 // measure records the costs and savings of some results, of which the first is the baseline.
-func (r *runner) measure(ctx context.Context, share float64, limit time.Duration, results ...*Result) error {
+func (r *runner) measure(ctx context.Context, limit time.Duration, results ...*Result) error {
 	began := time.Now()
-	c, err := r.simulate(ctx, "compare", share, limit, results...)
+	c, err := r.simulate(ctx, r.simulation("compare", 1, results...), limit, results...)
 	if err != nil {
 		return err
 	}
@@ -119,7 +149,7 @@ func (r *runner) measure(ctx context.Context, share float64, limit time.Duration
 // compare measures a solver's result on the random numbers of the pull policies.
 // It keeps the solver's own estimates if there is too little time to match them.
 func (r *runner) compare(ctx context.Context, result *Result, limit time.Duration) error {
-	c, err := r.simulate(ctx, "compare", 1, limit, r.Baseline, result)
+	c, err := r.simulate(ctx, r.simulation("compare", 1, result, r.Baseline), limit, r.Baseline, result)
 	if err != nil {
 		return err
 	}

@@ -9,10 +9,8 @@ import (
 	"slices"
 
 	"github.com/longrun/longrun/internal/budget"
-	"github.com/longrun/longrun/internal/random"
 	"github.com/longrun/longrun/mdp"
 	"github.com/longrun/longrun/pullpolicy/study/internal/text"
-	"github.com/longrun/longrun/pullpolicy/study/internal/trial"
 	"github.com/longrun/longrun/supplychain"
 )
 
@@ -48,7 +46,7 @@ func (r *runner) inspect(ctx context.Context) error {
 	}
 	for k, result := range results {
 		limited, cancel := budget.Share(ctx, 1/float64(min(len(results)-k, 2)))
-		measures, err := r.Model.Measure(limited, result.Policy, trial.Simulation(r.Model, random.Derive(r.Seed, "inspect"), inspectedShare, result.Policy))
+		measures, err := r.Model.Measure(limited, result.Policy, r.simulation("inspect", inspectedShare, result))
 		cutShort := limited.Err() != nil
 		if cancel(); measures == nil && !cutShort && !errors.Is(err, mdp.ErrNotConverged) {
 			return err

@@ -12,6 +12,7 @@ import (
 
 	"github.com/longrun/longrun/mdp"
 	"github.com/longrun/longrun/mpi"
+	"github.com/longrun/longrun/pullpolicy/study/internal/text"
 	"github.com/longrun/longrun/sbmpi"
 	"github.com/longrun/longrun/sbmpi/fitted"
 )
@@ -79,7 +80,7 @@ func (r *Result) take(s *mdp.Solution[state, action], converged, whole bool) {
 		r.note("%s", strings.TrimSpace(note))
 	}
 	if s.Limits != "" {
-		r.note("its bounds hold within these working limits: %s", s.Limits)
+		r.note("its bounds hold within these working limits: %s", text.List(strings.Split(s.Limits, "; "), mostKeys))
 	}
 	if !whole {
 		return

@@ -148,6 +148,9 @@ func (r *runner) explain(err error) string {
 	if !ok {
 		return err.Error()
 	}
+	if r.settings.picking() {
+		limit = &mdp.LimitError{Problem: limit.Problem, Setting: limit.Setting} // the study tries other solvers itself
+	}
 	return limit.Explain(r.settings.flag(map[string]string{"TimeLimit": "Time", "MaxIterations": "MaxIterations"}[limit.Setting]))
 }
 
