@@ -27,7 +27,7 @@ type Service struct {
 type TargetError struct {
 	Target Target
 
-	// Reached is the best service that was found.
+	// Reached is its service under the policy that came nearest to all the targets.
 	Reached float64
 }
 

@@ -23,9 +23,6 @@ type Frame struct {
 	// Name is the solver's package name, which starts its errors.
 	Name string
 
-	// Certified says that the solver's bounds are certain.
-	Certified bool
-
 	// Fixed says that the initial policy is only evaluated, so that targets play no part.
 	Fixed bool
 
