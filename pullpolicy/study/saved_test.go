@@ -12,6 +12,7 @@ import (
 	"github.com/longrun/longrun/mdp"
 	"github.com/longrun/longrun/mdp/store"
 	"github.com/longrun/longrun/mpi"
+	"github.com/longrun/longrun/pullpolicy"
 	"github.com/longrun/longrun/supplychain"
 )
 
@@ -122,5 +123,42 @@ func TestAVersion1FittedPolicyIsAdopted(t *testing.T) {
 		if periods++; periods == 200 {
 			break
 		}
+	}
+}
+
+func TestSolvingAgainKeepsOneTable(t *testing.T) {
+	m := shops(t, supplychain.Poisson(2, 8), supplychain.Poisson(1, 5))
+	var p Policy = kanban(t, m, 3, 3)
+	for range 3 {
+		solution, err := mpi.Solver[state, action]{}.Solve(t.Context(), m, m.Start(), withoutTables(m, p))
+		if err != nil {
+			t.Fatal(err)
+		}
+		p = solution.Policy
+	}
+	for k, part := range split(m, p) {
+		if _, ok := part.(mdp.Tabular[state, action]).Fallback().(*pullpolicy.Policy); !ok {
+			t.Errorf("the table of part %d does not rest on the pull policy", k)
+		}
+	}
+}
+
+func TestAFittedPolicySavesMoneyAndSurvivesNewSales(t *testing.T) {
+	testbed.Slow(t)
+	m := testbed.Supply(t, "stores-3")
+	s := mustRun(t.Context(), t, m, Settings{MaxIterations: 150})
+	// Alvo, Russo, Kanoria and Lee reach 1,680.
+	best := s.Best()
+	if best.Name != Fitted || best.Cost.Lower > 1680*1.003 || best.Saving.Lower < 0.02*s.Baseline.Cost.Mean || len(s.Results) != len(pullpolicy.Kinds())+1 {
+		t.Fatalf("got\n%v", s)
+	}
+	now := changed(t, m, func(s *supplychain.Stock) { s.Demand.PerPeriod = supplychain.Normal(500, 200) })
+	loaded, err := Load(saved(t, m, best.Policy), now)
+	if err != nil {
+		t.Fatal(err)
+	}
+	pull := mustRun(t.Context(), t, now, Settings{Given: loaded.Policy, Policies: []string{"base-stock", Fitted}, MaxIterations: 50})
+	if pull.Results[1].Saving.Upper > 0 || pull.Results[2].Saving.Mean < 0 {
+		t.Errorf("the old policy should beat base stock, and the refined one be no worse:\n%v", pull)
 	}
 }

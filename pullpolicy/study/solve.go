@@ -15,6 +15,7 @@ import (
 	"github.com/longrun/longrun/pullpolicy/study/internal/text"
 	"github.com/longrun/longrun/sbmpi"
 	"github.com/longrun/longrun/sbmpi/fitted"
+	"github.com/longrun/longrun/supplychain"
 )
 
 // solve runs a solver from the baseline, and adds its result. That is nil if the
@@ -27,6 +28,10 @@ func (r *runner) solve(ctx context.Context, name string, within scope, limit tim
 	m, initial, err := within.narrow(r.Baseline.Policy)
 	if err != nil {
 		return nil, err
+	}
+
+	if name == Exact && r.settings.Given != nil {
+		initial = withoutTables(m, initial)
 	}
 
 	// A fitted policy is too slow to simulate twice, and the solver's own final
@@ -70,6 +75,25 @@ func (r *runner) solve(ctx context.Context, name string, within scope, limit tim
 	result.Elapsed = time.Since(began)
 	r.Results = append(r.Results, result)
 	return result, failure
+}
+
+// withoutTables returns the policy that p's tables fall back on. A new table rests on
+// its initial policy, so without this a policy that is solved again each week would
+// carry every earlier week's table with it.
+func withoutTables(m *supplychain.Model, p Policy) Policy {
+	parts, stripped := split(m, p), false
+	for k := range parts {
+		for table, ok := parts[k].(mdp.Tabular[state, action]); ok && table.Fallback() != nil; table, ok = parts[k].(mdp.Tabular[state, action]) {
+			parts[k], stripped = table.Fallback(), true
+		}
+	}
+	switch {
+	case !stripped:
+		return p
+	case len(parts) == 1:
+		return parts[0]
+	}
+	return mdp.Join(m, parts)
 }
 
 // take copies a solver's account of its run. Its figures count only if they are
