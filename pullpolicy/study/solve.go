@@ -64,7 +64,7 @@ func (r *runner) solve(ctx context.Context, name string, within scope, limit tim
 	if !whole {
 		result.note("it solved %d of the %d independent groups of stocks; the others keep the best policy found before", len(within.components), len(r.Model.Components()))
 	}
-	if unsolved && whole && !result.Certified || solution == nil {
+	if unsolved && !result.Certified {
 		r.keepBaseline(result)
 	} else if !measured || !known(result.Saving) {
 		if err := r.compare(ctx, result, remaining(limit, began)); err != nil {
