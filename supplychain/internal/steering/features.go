@@ -65,7 +65,7 @@ func (p *Plan) planGauges(i int) {
 			centres[echelonGauge+k] = position - s.flowOver(phase-int(later), later)
 		}
 		if centres[levelGauge] = s.flow[phase]; p.rules.Stocks[i].HasCustomers() {
-			centres[levelGauge] = shopSafety * s.spread
+			centres[levelGauge] = s.safety * s.spread
 		}
 	}
 }
@@ -74,7 +74,6 @@ func (p *Plan) planGauges(i int) {
 func (p *Plan) planFeatures(r int) {
 	route, c := &p.rules.Routes[r], &p.controls[r]
 	own, scale, spread := &p.rules.Stocks[route.Stock], p.scales[route.Stock], p.stocks[route.Stock].spread
-	shortage := own.Prices.Backorder + own.Prices.LostSale + own.Prices.Shortage/spread + scale.UnmetPrice
 	holding, sourceHolding, sourceFlow := own.Prices.Holding, 0.0, scale.Flow
 	for _, source := range c.sources {
 		sourceHolding, sourceFlow = sourceHolding+p.rules.Stocks[source].Prices.Holding, p.scales[source].Flow
@@ -88,7 +87,7 @@ func (p *Plan) planFeatures(r int) {
 	for k, x := range [fixedFeatures]float64{
 		4*share(scale.FlowSD, scale.FlowSD+scale.Flow) - 1,
 		math.Log1p(p.leadTime(r)) - 1,
-		math.Log1p(min(share(shortage, holding), 1e4)) - 2,
+		math.Log1p(min(share(p.stocks[route.Stock].shortage, holding), 1e4)) - 2,
 		2 * share(sourceHolding, holding+sourceHolding),
 		share(float64(min(own.MaxBacklog, period.MaxCount)), float64(min(own.MaxBacklog, period.MaxCount))+spread),
 		math.Sqrt(min(share(scale.Flow, sourceFlow), 1)),

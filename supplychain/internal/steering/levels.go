@@ -3,15 +3,22 @@ package steering
 import (
 	"math"
 
+	"gonum.org/v1/gonum/stat/distuv"
+
 	"github.com/longrun/longrun/supplychain/internal/period"
 )
 
-// The nominal safety stocks, in deviations of the need over a lead time. They only have
-// to be near enough for training to start from.
+// The nominal safety stocks, in deviations of the need over a lead time, start from a
+// newsvendor's. They only have to be near enough for training to start from.
 const (
-	shopSafety     = 1.0
-	upstreamSafety = 0.25
-	reserveSafety  = -0.5 // for a link that costs more than its stock's main one
+	leastSafety, mostSafety = 0.25, 3
+
+	// Some comes off, as training finds its way up more surely than down from where a capacity
+	// binds. More does for a stock without customers, as those below it hold some too.
+	shopRelief, upstreamRelief = 0.5, 1
+
+	// reserveSafety is for a link that costs more than its stock's main one.
+	reserveSafety = -0.5
 )
 
 // leastSpread is the spread of a stock whose need hardly varies, as a share of its flow.
@@ -61,6 +68,28 @@ func (s *stock) flowOver(phase int, periods float64) (total float64) {
 	return total
 }
 
+// findSafety sets what it costs stock i to run short, and its nominal safety stock.
+func (p *Plan) findSafety(i int) {
+	s, own, scale := &p.stocks[i], &p.rules.Stocks[i], p.scales[i]
+	s.shortage = own.Prices.Backorder + own.Prices.LostSale + own.Prices.Shortage/s.spread + scale.UnmetPrice
+	var cost, flow float64
+	p.eachUser(i, func(r int, units float64) {
+		user := p.rules.Routes[r].Stock
+		cost, flow = cost+p.stocks[user].shortage*p.scales[user].Flow, flow+units*p.scales[user].Flow
+	})
+	if flow > 0 {
+		s.shortage += cost / flow
+	}
+	if s.safety = leastSafety; s.shortage > 0 {
+		s.safety = distuv.UnitNormal.Quantile(s.shortage / (s.shortage + own.Prices.Holding))
+	}
+	relief := float64(upstreamRelief)
+	if own.HasCustomers() {
+		relief = shopRelief
+	}
+	s.safety = min(max(s.safety-relief, leastSafety), mostSafety)
+}
+
 // findLevels sets the nominal levels of stock i and its routes: what it needs until the
 // next order can arrive, and then what the stocks below it order up to.
 func (p *Plan) findLevels(i int) {
@@ -72,6 +101,8 @@ func (p *Plan) findLevels(i int) {
 	}
 	lot := max(p.controls[s.main].lot, p.controls[s.main].threshold)
 	s.spread = max(math.Sqrt(variance+lot*lot/12), leastSpread*scale.Flow, float64(p.grain)/2)
+
+	p.findSafety(i)
 
 	below := make([]float64, p.rules.Cycle)
 	p.eachUser(i, func(r int, units float64) {
@@ -85,11 +116,9 @@ func (p *Plan) findLevels(i int) {
 		}
 	})
 	for _, r := range s.routes {
-		c, safety := &p.controls[r], upstreamSafety
+		c, safety := &p.controls[r], s.safety
 		if r != s.main {
 			safety = reserveSafety
-		} else if p.rules.Stocks[i].HasCustomers() {
-			safety = shopSafety
 		}
 		c.level = make([]float64, p.rules.Cycle)
 		for phase := range c.level {

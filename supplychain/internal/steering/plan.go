@@ -45,10 +45,12 @@ type Plan struct {
 
 // A stock holds a stock's nominal figures. Lists by phase may have one entry for all.
 type stock struct {
-	spread  float64   // the unit of its features and outputs
-	flow    []float64 // the mean units that leave it, by phase
-	level   []float64 // the echelon with all that is outstanding, once it has ordered
-	centres [][gauges]float64
+	safety   float64   // in spreads
+	shortage float64   // about what it costs to lack a unit for a period
+	spread   float64   // the unit of its features and outputs
+	flow     []float64 // the mean units that leave it, by phase
+	level    []float64 // the echelon with all that is outstanding, once it has ordered
+	centres  [][gauges]float64
 
 	width, lag int // of its span: see findSpans
 
