@@ -28,9 +28,9 @@ const (
 	screenShare = 0.25
 	mainShare   = 0.9
 
-	// The cost of the best kind is estimated with this share of the effort of Tune, and
-	// the others' with less.
-	bestEffort, otherEffort = 0.25, 1.0 / 32
+	// The cost of the best kind is estimated for this share of the length that Tune
+	// takes, and may take bestShare of the time that is left.
+	bestLength, bestShare = 0.25, 0.8
 )
 
 // Best finds the best pull policy for m among some kinds, or all if kinds is empty. It
@@ -190,8 +190,8 @@ func (b *bestOf) leader(kinds ...Kind) *contender {
 // results estimates the cost of each kind's policy.
 func (b *bestOf) results(ctx context.Context) ([]*Result, error) {
 	var results []*Result
-	err := b.Share(ctx, 1-1/float64(2*len(b.kinds)), func(ctx context.Context) error {
-		result, err := b.result(ctx, b.best, bestEffort)
+	err := b.Share(ctx, max(bestShare, 1/float64(len(b.kinds))), func(ctx context.Context) error {
+		result, err := b.result(ctx, b.best, bestLength)
 		results = append(results, result)
 		return err
 	})
@@ -209,7 +209,7 @@ func (b *bestOf) results(ctx context.Context) ([]*Result, error) {
 		if b.best.startsKind(kind) {
 			policy = b.best.as(kind)
 		}
-		result, err := b.result(ctx, policy, otherEffort)
+		result, err := b.result(ctx, policy, 0)
 		if err != nil && !errors.Is(err, mdp.ErrNotConverged) && ctx.Err() == nil {
 			return nil, err
 		}

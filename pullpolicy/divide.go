@@ -21,13 +21,15 @@ type division struct {
 	claims []claim
 	rating []float64 // of the last unit in the block
 	block  []int
-	seat   []int // the place in open, or -1
+	seat   []int // the place in open, or noSeat
 
 	// By stock.
-	weight  []int64 // what one unit for every open claim takes
-	portion []int
-	whole   []int // what is left, in units
+	scarcity []scarcity
+	weight   []int64 // what one unit for every open claim takes
+	portion  []int
+	whole    []int // what is left, in units
 
+	group   contest
 	open    []int // the claimants who may get more
 	ranking winnerTree
 }
@@ -47,6 +49,8 @@ func newDivision(s *sharing) division {
 	for k, list := range []*[]int{&d.block, &d.seat, &d.portion, &d.whole, &d.open} {
 		*list = all[k*routes:][:routes]
 	}
+	d.scarcity = make([]scarcity, stocks)
+	d.group = contest{claimants: make([]int, 0, routes), sources: make([]int, 0, stocks)}
 	d.ranking = make(winnerTree, 0, 4*routes)
 	return d
 }
@@ -72,22 +76,20 @@ func (d *decider) claim(p *supplychain.Position, r, asked int, orders bool) *cla
 	return c
 }
 
-// divide cuts the quantities of a contest's claimants to what is left at its sources.
-func (d *decider) divide(p *supplychain.Position, c *contest, quantities []int, orders bool) {
+// divideGroup is divide for a contest whose sources are all scarce.
+func (d *decider) divideGroup(p *supplychain.Position, c *contest, quantities []int, orders bool) {
 	switch {
+	case len(c.claimants) == 1:
+		r := c.claimants[0]
+		quantities[r] = min(quantities[r], d.most(r))
+		return
 	case d.rule == LargestClaim && c.simple:
 		levelClaims(c.claimants, quantities, int64(d.left[c.sources[0]]))
-		return
-	case d.rule == FixedPriority:
-		for _, r := range d.byPriority[c.index] {
-			quantities[r] = min(quantities[r], d.most(r))
-			d.take(r, quantities[r])
-		}
 		return
 	}
 	open := d.open[:0]
 	for _, r := range c.claimants {
-		if d.seat[r] = -1; quantities[r] > 0 && d.most(r) > 0 {
+		if d.seat[r] = noSeat; quantities[r] > 0 && d.most(r) > 0 {
 			d.claim(p, r, quantities[r], orders)
 			open = append(open, r)
 		}
@@ -133,7 +135,7 @@ func (d *decider) inBlocks(p *supplychain.Position, c *contest, open, granted []
 			for _, need := range needs {
 				d.weight[need.Stock] -= int64(need.Units)
 			}
-			d.seat[r], remaining = -1, remaining-1
+			d.seat[r], remaining = noSeat, remaining-1
 			d.ranking.set(seat, -1, d.rating)
 		}
 		for _, need := range needs {
@@ -151,7 +153,7 @@ func (d *decider) inBlocks(p *supplychain.Position, c *contest, open, granted []
 // too large or far too small. It reports whether the portion changed.
 func (d *decider) resize(i int) bool {
 	left, weight, portion := int64(d.left[i]), d.weight[i], int64(d.portion[i])
-	if !d.diminishing || weight == 0 || left < 4*portion*weight && (portion == 1 || left >= portion*weight) {
+	if !d.diminishing || d.scarcity[i] == ample || weight == 0 || left < 4*portion*weight && (portion == 1 || left >= portion*weight) {
 		return false
 	}
 	d.portion[i] = int(max(left/weight/2, 1))
@@ -162,14 +164,16 @@ func (d *decider) resize(i int) bool {
 func (d *decider) offer(p *supplychain.Position, r, granted int) {
 	block := d.claims[r].asked - granted
 	for _, need := range d.routes[r].needs {
-		block = min(block, d.portion[need.Stock])
+		if d.scarcity[need.Stock] != ample {
+			block = min(block, d.portion[need.Stock])
+		}
 	}
 	d.block[r], d.rating[r] = block, d.rate(p, &d.claims[r], granted+block-1)
 }
 
 // renew makes a new offer to route r, if its claim is open.
 func (d *decider) renew(p *supplychain.Position, r int, granted []int) {
-	if seat := d.seat[r]; seat >= 0 {
+	if seat := d.seat[r]; seat != noSeat {
 		d.offer(p, r, granted[r])
 		d.ranking.set(seat, r, d.rating)
 	}

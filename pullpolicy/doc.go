@@ -1,4 +1,4 @@
-// Package pullpolicy has five pull policies for a supply network, the rules by
+// Package pullpolicy has six pull policies for a supply network, the rules by
 // which they divide scarce stock, and SBOS, which tunes them by simulation.
 //
 // # Policies
@@ -15,9 +15,15 @@
 //     that they have room for, and get what their source has on hand and has not
 //     yet promised, so that no stock ever owes another.
 //   - [Hybrid]: the same, but no more than its cards less what is occupied.
+//   - [MinMax]: its max, less its net stock and what is outstanding, if those add
+//     up to its min or less. This is the (s, S) rule.
 //
 // Extended kanban with [Unlimited] levels is kanban, and with unlimited cards is
 // base stock. Hybrid with unlimited cards is CONWIP.
+//
+// Under lot rules, a request is raised to the next quantity that is allowed. Under a
+// cycle, each number may differ by phase. If a stock has several links, each has its
+// own numbers, and counts only what will have arrived within its own lead time.
 //
 // [New] makes a [Policy] from lists in the network's order, and [Plan.Policy] from
 // numbers by site and item. Evaluate it with [mdp.Simulate] or
@@ -31,9 +37,10 @@
 //
 // # Tuning
 //
-// [SBOS.Tune] finds a kind's best parameters, and needs no starting values.
-// [Search] does the same for any [Family] of policies with integer parameters,
-// on any [mdp.Model].
+// [SBOS.Best] finds the best kind, rule and parameters, and [SBOS.Tune] the best
+// parameters of one kind. They need no starting values, and meet the network's fill
+// rates. Package [github.com/longrun/longrun/mdp/tune] does the same for any
+// family of policies with integer parameters, on any [mdp.Model].
 //
 // The repository's docs/pull-policies.md describes the search, and shows how far
 // each kind and rule is from the optimum.

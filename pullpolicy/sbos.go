@@ -13,12 +13,11 @@ import (
 // SBOS (simulation-based optimal setting) tunes integer parameters. Its fields
 // are its settings, and the zero value is ready to use.
 //
-// It is a local search from several starts, in four rounds of growing precision.
-// In each, the best setting so far races its neighbours on common random numbers,
-// and a race is prolonged only for rivals that are still close. A neighbour differs
-// in one parameter or in a group. Parameters are kept at their effective values,
-// and moves are carried across plateaus. A round ends when a pass over all
-// neighbours saves no more than Tolerance.
+// It is a local search from newsvendor levels, in rounds of growing precision. In
+// each, the best setting so far races its neighbours on common random numbers, and a
+// race is prolonged only for rivals that are still close. A neighbour differs in one
+// parameter, a group or a whole tier, by a share of the spread of demand. Many stocks
+// that hardly interact are tried in the same runs.
 //
 // The same seed gives the same result on any number of cores, unless a time
 // limit ends the search.
@@ -41,12 +40,12 @@ type SBOS struct {
 	// Confidence is the level of the cost's interval. The default is 0.95.
 	Confidence float64
 
-	// Allocations lists the rules that [SBOS.Tune] chooses from; it tunes the
-	// policy under each. The default is [LargestClaim] alone, which is the
-	// fastest to simulate; [LeastCost] usually costs less.
+	// Allocations lists the rules to choose from. For [SBOS.Tune] the default is
+	// [LargestClaim] alone, which is the fastest to simulate. For [SBOS.Best] it is
+	// all built-in rules.
 	Allocations []Allocation
 
-	// Progress, if set, is called after each race.
+	// Progress, if set, is called after each race, by one goroutine at a time.
 	Progress func(mdp.Progress)
 }
 

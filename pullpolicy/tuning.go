@@ -2,7 +2,9 @@ package pullpolicy
 
 import (
 	"context"
+	"errors"
 	"fmt"
+	"math"
 	"slices"
 
 	"github.com/longrun/longrun/internal/par"
@@ -133,25 +135,37 @@ func (t *tuning) simulator(m mdp.Model[supplychain.State, supplychain.Action], p
 	}
 }
 
-// The final estimate of a cost is at least estimateWork periods times stocks long, and
-// within these bounds. It may go on for maxEstimate times as long, to settle.
+// The final estimate of a cost is estimateWork periods times stocks long, within
+// bounds on the periods. It goes on to settle and to reach estimatePrecision, for
+// up to maxEstimate times as long.
 const (
-	estimateWork = 8_000_000
-	leastPeriods = 4_000
-	mostPeriods  = 1_000_000
-	maxEstimate  = 16
+	estimateWork              = 8_000_000
+	leastPeriods, mostPeriods = 4_000, 1_000_000
+	estimatePrecision         = 0.01
+	maxEstimate               = 16
+
+	// settlingMemories is how many times the memory a batch may need to show that it has settled.
+	settlingMemories = 4
 )
 
-// result estimates a policy's cost with a share of the usual effort.
-func (t *tuning) result(ctx context.Context, p *Policy, effort float64) (*Result, error) {
+// result estimates a policy's cost. A length below 1 shortens the estimate, and one of 0
+// is the shortest, and need not be precise.
+func (t *tuning) result(ctx context.Context, p *Policy, length float64) (*Result, error) {
 	m := t.whole.model
-	periods := int(effort * float64(min(max(estimateWork/len(t.whole.nodes), leastPeriods), mostPeriods)))
-	settings := mdp.Simulation{WarmUp: t.memory, Periods: periods, Batches: 32}
-	if settings.Batches*t.memory > periods { // the warm-ups would be most of the work
+	usual := min(max(estimateWork/len(t.whole.nodes), leastPeriods), mostPeriods)
+	settings := mdp.Simulation{WarmUp: t.memory, Periods: max(int(length*float64(usual)), usual/32), Batches: 32}
+	if settings.Batches*t.memory > settings.Periods { // the warm-ups would be most of the work
 		settings.Batches = 8
 	}
-	// To show that a run has settled takes stretches that outlast its memory.
-	settings.MaxPeriods = maxEstimate * max(periods, int(effort*float64(4*settings.Batches*t.memory)))
+	settings.MaxPeriods = max(settings.Periods, settlingMemories*settings.Batches*t.memory)
+	if length > 0 {
+		settings.MaxPeriods, settings.Precision = maxEstimate*max(settings.MaxPeriods, usual), estimatePrecision
+	} else {
+		settings.MaxPeriods *= 2
+	}
 	cost, err := sbos.Estimate(ctx, t.Session, m, m.Start(), p, settings)
+	if errors.Is(err, mdp.ErrNotConverged) && !math.IsInf(cost.Upper, 1) {
+		err = nil // the interval is wider than was hoped, but it holds
+	}
 	return &Result{Policy: p, Outcome: Outcome{Cost: cost, Iterations: t.Races()}}, err
 }

@@ -63,7 +63,7 @@ func (s *Search) moves(pass int) []move {
 			continue
 		}
 		longest := s.strides[k]
-		if s.round == 0 || !s.Brief && !s.Smooth && (s.round < roughRounds || d.Spread <= Coarse) {
+		if !s.Smooth && (s.round == 0 || !s.Brief && (s.round < roughRounds || d.Spread <= Coarse)) {
 			longest = max(longest, d.Reach)
 		}
 		for stride := s.strides[k]; stride > 0 && stride <= longest; stride *= strideRatio {

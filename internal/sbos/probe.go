@@ -51,7 +51,8 @@ func (p parabola) least(price float64) float64 {
 // probe tries one of the sets of Probes, and returns the share of the cost saved.
 func (s *Search) probe(ctx context.Context, set, pass int) (float64, error) {
 	locals := s.Probes[set]
-	if s.round == Rounds-1 || !s.tries(locals[0].Direction, len(s.Directions)+set, pass) {
+	// Runs that hardly outlast the memory would show only noise.
+	if s.round == Rounds-1 || s.probePeriods() < 2*s.Memory || !s.tries(locals[0].Direction, len(s.Directions)+set, pass) {
 		return 0, nil
 	}
 	directions := make([]Direction, len(locals))
@@ -89,6 +90,8 @@ func (s *Search) probe(ctx context.Context, set, pass int) (float64, error) {
 	return savings[winner], nil
 }
 
+func (s *Search) probePeriods() int { return s.wholeCycles(s.most * s.length / probeDraws) }
+
 // perturb measures each direction's parabola around the incumbent.
 func (s *Search) perturb(ctx context.Context, locals []Local, directions []Direction, seed uint64) ([]parabola, error) {
 	parabolas := make([]parabola, len(locals))
@@ -109,8 +112,7 @@ func (s *Search) perturb(ctx context.Context, locals []Local, directions []Direc
 		for k, p := range parabolas {
 			strides[k] = float64(side-1) * signs[draw][k] * p.stride
 		}
-		periods := s.wholeCycles(s.most * s.length / probeDraws)
-		costs[draw][side], err = s.Meter(ctx, s.Moved(s.incumbent.values, directions, strides), random.Derive(seed, "run", draw), periods)
+		costs[draw][side], err = s.Meter(ctx, s.Moved(s.incumbent.values, directions, strides), random.Derive(seed, "run", draw), s.probePeriods())
 		return err
 	})
 	if err != nil {
