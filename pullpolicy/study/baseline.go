@@ -41,6 +41,7 @@ const (
 // one of them, or is seldom best.
 var briefKinds = []pullpolicy.Kind{pullpolicy.Kanban, pullpolicy.BaseStock, pullpolicy.MinMax}
 
+// plainKinds are the kinds with the fewest numbers to tune.
 var plainKinds = []pullpolicy.Kind{pullpolicy.BaseStock, pullpolicy.MinMax}
 
 // findBaseline tunes and compares the pull policies, and sets the baseline.
@@ -87,6 +88,7 @@ func (r *runner) findBaseline(ctx context.Context) error {
 	return nil
 }
 
+// tuningShare returns the part of the pull policies' time that goes into tuning them.
 func (r *runner) tuningShare(limit time.Duration) float64 {
 	stocks := 0
 	for _, component := range r.Model.Components() {
