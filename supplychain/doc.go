@@ -4,7 +4,7 @@
 // The model is that of K. Ohno, "Optimal control of multi-product supply chains
 // by approximate dynamic programming", widened to cover serial lines, shared
 // parts and the standard inventory test beds. The repository's docs/network.md
-// gives its exact rules, the file format and the departures from the paper.
+// describes the file, and docs/network-model.md the exact rules.
 //
 // # Building a model
 //
@@ -26,8 +26,10 @@
 // # Demand and output
 //
 // Each is a [Distribution] of whole units: [PMF], [Poisson], [Geometric],
-// [Binomial], [Constant] or [Empirical]. [ReadSales] takes the samples for the last
-// from a spreadsheet's sales history, which a network file can name too.
+// [Binomial], [Normal], [Gamma], [NegativeBinomial], [Constant] or [Empirical], or one
+// of those for each phase of a cycle, [ByPhase]. [ReadSalesHistory] takes samples from
+// a sales export, which a network file can name too. Quantities go up to [MaxQuantity],
+// and time and memory do not depend on their size.
 //
 // # A period
 //
@@ -35,12 +37,17 @@
 // to ship of the orders that are due. Holding stock back is allowed. Goods then
 // leave and arrive, lines make what their random output permits, and customers
 // take what they demand. The cost is that of holding, backorders, shortages,
-// lost sales, transit and orders.
+// lost sales, transit, orders, deliveries, purchases and production.
+//
+// Orders and goods travel over a [Route]: a link or a line. Each may have packs, a
+// minimum and a maximum, and a link may have order days and a random lead time.
+// A stock's fill rate makes the model [mdp.Constrained], and a stock without limits
+// makes it [mdp.Truncatable].
 //
 // # Using a policy
 //
 // [mdp.Simulate] estimates any policy's cost, and [Model.Measure] divides it by
-// site and kind, and adds service levels.
+// site and kind, and adds service levels. [Model.Replay] does the same for real sales.
 //
 // [State] and [Action] are opaque. [Model.State] makes a state from today's
 // [Holding] at each site, and [Model.Instructions] turns a policy's answer into
