@@ -5,51 +5,61 @@ import (
 	"math/rand/v2"
 )
 
-// mostRivals bounds the feasible moves that Deviate chooses among.
-const mostRivals = 6
+const (
+	// Deviate chooses among at most mostRivals feasible moves, and gives up after
+	// mostTries picks.
+	mostRivals, mostTries = 6, 200
+)
 
 // Deviate takes the better of two moves, since close rivals matter most. Unless far
-// is set, it takes one that is longer than a spread only if it finds no other.
+// is set, it takes one that is longer than a spread in a single move only if it finds
+// no other.
 func (e *editedSearcher[S, A]) Deviate(s S, chosen *Choice[A], far bool, rng *rand.Rand, c *Choice[A]) (bool, error) {
 	c.base, c.Cost = chosen.base, e.editor.Reset(s, chosen.Action)
-	c.moves, c.terms = append(c.moves[:0], chosen.moves...), append(c.terms[:0], chosen.terms...)
-	c.Home, c.strange, c.strays = append(c.Home[:0], chosen.Home...), append(c.strange[:0], chosen.strange...), append(c.strays[:0], chosen.strays...)
-	short := 1.0
-	if far {
-		short = math.Inf(1)
-	}
-	best, nearest, least, found := int32(-1), math.Inf(1), 0.0, 0
-	for tries := min(8*len(e.touches), 200); tries > 0 && (found < 2 || nearest > short && found < mostRivals); tries-- {
-		move := int32(rng.IntN(len(e.touches)))
-		if found > 0 {
-			rivals := e.movesOf[e.touches[best][rng.IntN(len(e.touches[best]))]]
+	c.path, c.terms, c.Home = append(c.path[:0], chosen.path...), append(c.terms[:0], chosen.terms...), append(c.Home[:0], chosen.Home...)
+	e.work += int64(resetWork * e.joined * len(e.movesOf) / 2)
+	e.clearTrials()
+	var lengths [mostRivals]float64
+	nearest := math.Inf(1)
+	for tries := min(8*len(e.moves), mostTries); tries > 0 && (len(e.trials) < 2 || nearest > 1 && len(e.trials) < mostRivals); tries-- {
+		move := e.moves[rng.IntN(len(e.moves))]
+		if len(e.trials) > 0 {
+			touched := e.touches[e.trials[0].move]
+			rivals := e.movesOf[touched[rng.IntN(len(touched))]]
 			move = rivals[rng.IntN(len(rivals))]
 		}
-		if len(e.touches[move]) == 0 {
+		if len(e.touches[move]) == 0 || e.try(move, e.guide.Strides[move].draw(far, rng), c) == 0 {
 			continue
 		}
-		if _, change, ok := e.try(move, c); ok {
-			if length := max(e.length(move, chosen.Features), short); best < 0 || length < nearest || length == nearest && change < least {
-				best, nearest, least = move, length, change
-			}
-			e.editor.Undo()
-			found++
+		length := 1.0
+		if !far {
+			length = max(e.length(move, chosen.Features), 1)
 		}
+		lengths[len(e.trials)-1], nearest = length, min(nearest, length)
 	}
-	if best < 0 {
+	if len(e.trials) == 0 {
 		return false, nil
 	}
-	extra, _, _ := e.try(best, c)
-	e.take(best, extra, c)
+	e.evaluate(c)
+	best := 0
+	for k, t := range e.trials {
+		if lengths[k] < lengths[best] || lengths[k] == lengths[best] && t.change < e.trials[best].change {
+			best = k
+		}
+	}
+	e.take(e.trials[best], c)
+	e.changed.clear()
 	return true, e.finish(s, c)
 }
 
-// length returns how far, in spreads, the move on trial has taken any feature.
-func (e *editedSearcher[S, A]) length(move int32, before []float64) (most float64) {
-	f, after := e.function, e.editor.Features()
+// length returns how far, in spreads, a feasible move takes any feature when made once.
+func (e *editedSearcher[S, A]) length(move int, before []float64) (most float64) {
+	e.editor.Stride(move, 1)
+	defer e.editor.Undo()
+	f, after := e.guide.Function, e.editor.Features()
 	for _, term := range e.touches[move] {
 		for i := f.Features[term]; i < f.Features[term+1]; i++ {
-			most = max(most, math.Abs(after[i]-before[i])/f.Spread[i])
+			most = max(most, math.Abs(after[i]-before[i])*e.guide.scales[i])
 		}
 	}
 	return most

@@ -1,71 +1,121 @@
 package fit
 
 import (
+	"context"
 	"fmt"
-	"math"
 	"slices"
 
 	"github.com/longrun/longrun/internal/valid"
 	"github.com/longrun/longrun/mdp"
 )
 
-// movesPerTerm bounds the moves that one search takes, for each term.
-const movesPerTerm = 200
+// resetWork is the work, for each term, of the base policy, a Reset and a Sample.
+const resetWork = 6
 
-// An editedSearcher descends by the moves of an [mdp.Editable] model. It keeps a
-// queue of the moves that are worth trying, and a move that is taken puts back
-// only those that share a term with it.
+// An editedSearcher descends by the moves of an [mdp.Editable] model.
 type editedSearcher[S comparable, A any] struct {
-	evaluator
+	*moveTable
 	model  mdp.Editable[S, A]
 	base   mdp.Policy[S, A]
-	editor mdp.Editor[S, A]
-	guide  Guide
+	editor mdp.Strider[S, A]
+	guide  *Guide
+	batch  batch
+	work   int64
 
-	touches [][]int   // the terms of each move
-	movesOf [][]int32 // the moves of each term
-
-	queue  []int32
-	queued []bool
-	tried  []float64 // each touched term's value and charge after the move on trial
+	changed, due set // the terms that changed since the last sweep, and the moves of this one
+	trials       []trial
+	promising    []trial
+	results      []trialTerm
 }
 
-func editedSpace[S comparable, A any](m mdp.Editable[S, A], interrupted func() error) (*Space[S, A], error) {
-	terms := m.Terms()
-	touches, movesOf := make([][]int, m.Moves()), make([][]int32, len(terms))
-	for move := range touches {
-		if err := interrupted(); err != nil {
+// A moveTable says which moves a search makes, and what they touch.
+type moveTable struct {
+	moves   []int
+	touches [][]int // the terms of each move
+	movesOf [][]int // the moves of each term
+	joined  int     // how many of the model's terms each term stands for
+}
+
+// A stride is a move that is made so many times over.
+type stride struct{ move, times int }
+
+// A termScore is one term's part in a choice.
+type termScore struct {
+	value, charge float64
+	strangeAtHome float64
+}
+
+// singleSteps makes an editor a Strider whose strides are one move long.
+type singleSteps[S comparable, A any] struct{ mdp.Editor[S, A] }
+
+func (singleSteps[S, A]) Strides(int) bool { return true }
+
+func (e singleSteps[S, A]) Stride(move, _ int) (extra float64, made int) {
+	if extra, ok := e.Try(move); ok {
+		return extra, 1
+	}
+	return 0, 0
+}
+
+func newStrider[S comparable, A any](m mdp.Editable[S, A]) mdp.Strider[S, A] {
+	editor := m.Editor()
+	if strider, ok := editor.(mdp.Strider[S, A]); ok {
+		return strider
+	}
+	return singleSteps[S, A]{editor}
+}
+
+func editedSpace[S comparable, A any](ctx context.Context, m mdp.Editable[S, A], layout Layout) (*Space[S, A], error) {
+	own, editor := m.Terms(), newStrider(m)
+	if len(own) == 0 || slices.Min(own) < 1 {
+		return nil, errNoFeatures
+	}
+	terms := own
+	if layout.Joined {
+		terms = []int{sum(own)}
+	}
+	table := &moveTable{touches: make([][]int, m.Moves()), movesOf: make([][]int, len(terms)), joined: len(own) / len(terms)}
+	for move := range table.touches {
+		if err := ctx.Err(); err != nil {
 			return nil, err
 		}
-		touches[move] = m.Touches(move)
-		for _, term := range touches[move] {
-			if term < 0 || term >= len(terms) {
-				return nil, fmt.Errorf("move %d touches term %d, and there are %d", move, term, len(terms))
-			}
-			movesOf[term] = append(movesOf[term], int32(move))
+		if !editor.Strides(move) {
+			continue
+		}
+		touched := m.Touches(move)
+		if k := slices.IndexFunc(touched, func(term int) bool { return term < 0 || term >= len(own) }); k >= 0 {
+			return nil, fmt.Errorf("move %d touches term %d, and there are %d", move, touched[k], len(own))
+		}
+		if layout.Joined {
+			touched = []int{0}
+		}
+		table.moves, table.touches[move] = append(table.moves, move), touched
+		for _, term := range touched {
+			table.movesOf[term] = append(table.movesOf[term], move)
 		}
 	}
-	return &Space[S, A]{terms, true, func(base mdp.Policy[S, A]) Searcher[S, A] {
-		return &editedSearcher[S, A]{model: m, base: base, editor: m.Editor(), touches: touches, movesOf: movesOf, queued: make([]bool, len(touches))}
+	return &Space[S, A]{Layout: layout, Terms: terms, Moves: len(table.touches), Span: slices.Max(own), PostDecision: true, NewSearcher: func(base mdp.Policy[S, A]) Searcher[S, A] {
+		return &editedSearcher[S, A]{moveTable: table, model: m, base: base, editor: newStrider(m), changed: newSet(len(terms)), due: newSet(len(table.touches))}
 	}}, nil
 }
 
-func (e *editedSearcher[S, A]) Use(g Guide) {
-	e.use(g.Function)
+func (e *editedSearcher[S, A]) Use(g *Guide) {
 	e.guide = g
+	e.batch.use(g)
 }
+
+func (e *editedSearcher[S, A]) Work() int64 { return e.work }
 
 func (e *editedSearcher[S, A]) Decide(s S, c *Choice[A]) error {
 	if err := e.begin(s, c); err != nil {
 		return err
 	}
-	features := e.editor.Features()
 	for term := range e.movesOf {
-		c.terms, c.strays = append(c.terms, e.term(term, features)), append(c.strays, 0)
-		c.strange = append(c.strange, e.guide.strangeness(term, c.Home))
+		c.terms = append(c.terms, termScore{})
+		e.changed.add(term)
 	}
-	for move := range e.touches {
-		e.enqueue(int32(move))
+	for _, move := range e.moves { // some may touch no term
+		e.due.add(move)
 	}
 	e.descend(c)
 	return e.finish(s, c)
@@ -75,18 +125,14 @@ func (e *editedSearcher[S, A]) Follow(s S, lead, c *Choice[A]) error {
 	if err := e.begin(s, c); err != nil {
 		return err
 	}
-	for _, move := range lead.moves {
-		if extra, ok := e.editor.Try(int(move)); ok {
-			c.Cost, c.moves = c.Cost+extra, append(c.moves, move)
-		}
+	for _, step := range lead.path {
+		e.stride(step, c)
 	}
-	features, shape := e.editor.Features(), e.function.Shape
-	c.terms, c.strange, c.strays = append(c.terms, lead.terms...), append(c.strange, lead.strange...), append(c.strays, lead.strays...)
+	features, shape := e.editor.Features(), e.guide.Function.Shape
+	c.terms = append(c.terms, lead.terms...)
 	for term := range e.movesOf {
 		if !slices.Equal(Of(shape, term, features), Of(shape, term, lead.Features)) || !slices.Equal(Of(shape, term, c.Home), Of(shape, term, lead.Home)) {
-			c.strange[term] = e.guide.strangeness(term, c.Home)
-			c.terms[term], c.strays[term] = e.term(term, features), e.stray(term, features, c)
-			e.enqueue(e.movesOf[term]...)
+			e.changed.add(term)
 		}
 	}
 	e.descend(c)
@@ -99,88 +145,28 @@ func (e *editedSearcher[S, A]) begin(s S, c *Choice[A]) error {
 	if c.base, ok = baseAction(e.model, e.base, s); !ok {
 		return valid.NoAction(e.model, s)
 	}
-	c.Cost, c.moves, c.terms = e.editor.Reset(s, c.base), c.moves[:0], c.terms[:0]
-	c.Home, c.strange, c.strays = append(c.Home[:0], e.editor.Features()...), c.strange[:0], c.strays[:0]
-	if got, want := len(c.Home), len(e.function.Centre); got != want {
+	e.work += int64(resetWork * e.joined * len(e.movesOf))
+	c.Cost, c.path, c.terms = e.editor.Reset(s, c.base), c.path[:0], c.terms[:0]
+	c.Home = append(c.Home[:0], e.editor.Features()...)
+	if got, want := len(c.Home), len(e.guide.Function.Centre); got != want {
 		return valid.Errorf(e.model, s, c.base, "the editor has %d features, and the terms %d", got, want)
 	}
 	return valid.Cost(e.model, s, c.base, c.Cost)
 }
 
-func (e *editedSearcher[S, A]) enqueue(moves ...int32) {
-	for _, move := range moves {
-		if !e.queued[move] {
-			e.queued[move], e.queue = true, append(e.queue, move)
-		}
-	}
-}
-
-// descend takes improving moves until the queue is empty.
-func (e *editedSearcher[S, A]) descend(c *Choice[A]) {
-	budget := len(c.moves) + movesPerTerm*len(e.movesOf)
-	for next := 0; next < len(e.queue); next++ {
-		move, taken := e.queue[next], len(c.moves)
-		for len(c.moves) < budget && e.guide.Caution != nil {
-			extra, change, ok := e.try(move, c)
-			if !ok {
-				break
-			}
-			if !(change < -1e-9*math.Abs(c.Cost)) {
-				e.editor.Undo()
-				break
-			}
-			e.take(move, extra, c)
-		}
-		if len(c.moves) > taken {
-			for _, term := range e.touches[move] {
-				e.enqueue(e.movesOf[term]...)
-			}
-		}
-		e.queued[move] = false
-	}
-	e.queue = e.queue[:0]
-}
-
-// try makes a move, and returns what it adds to the cost and to the score.
-func (e *editedSearcher[S, A]) try(move int32, c *Choice[A]) (extra, change float64, ok bool) {
-	if extra, ok = e.editor.Try(int(move)); !ok {
-		return 0, 0, false
-	}
-	features := e.editor.Features()
-	change, e.tried = extra, e.tried[:0]
-	for _, term := range e.touches[move] {
-		value, stray := e.term(term, features), e.stray(term, features, c)
-		change, e.tried = change+(value-c.terms[term])+(stray-c.strays[term]), append(e.tried, value, stray)
-	}
-	return extra, change, true
-}
-
-// stray returns a term's charge for its distance from c's base action.
-func (e *editedSearcher[S, A]) stray(term int, features []float64, c *Choice[A]) (charge float64) {
-	if e.guide.Caution == nil {
-		return 0
-	}
-	shape := e.function.Shape
-	x, home := Of(shape, term, features), Of(shape, term, c.Home)
-	for i, caution := range Of(shape, term, e.guide.Caution) {
-		charge += caution * (x[i] - home[i]) * (x[i] - home[i])
-	}
-	return charge * max(c.strange[term], e.guide.strangeness(term, features))
-}
-
-// take keeps the move that was just tried.
-func (e *editedSearcher[S, A]) take(move int32, extra float64, c *Choice[A]) {
-	c.Cost, c.moves = c.Cost+extra, append(c.moves, move)
-	for k, term := range e.touches[move] {
-		c.terms[term], c.strays[term] = e.tried[2*k], e.tried[2*k+1]
+// stride makes as much of a step as is feasible, and notes it in c.
+func (e *editedSearcher[S, A]) stride(step stride, c *Choice[A]) {
+	e.work++
+	if extra, made := e.editor.Stride(step.move, step.times); made > 0 {
+		c.Cost, c.path = c.Cost+extra, append(c.path, stride{step.move, made})
 	}
 }
 
 func (e *editedSearcher[S, A]) finish(s S, c *Choice[A]) error {
 	c.Action, c.Duration, c.Value = e.editor.Action(), 1, 0
 	c.Features = append(c.Features[:0], e.editor.Features()...)
-	for _, value := range c.terms {
-		c.Value += value
+	for _, term := range c.terms {
+		c.Value += term.value
 	}
 	if c.Score = c.Cost + c.Value; unusable(c.Value) { // as any infinite or NaN feature makes it
 		if k := slices.IndexFunc(c.Features, unusable); k >= 0 {
@@ -188,4 +174,25 @@ func (e *editedSearcher[S, A]) finish(s S, c *Choice[A]) error {
 		}
 	}
 	return valid.Cost(e.model, s, c.Action, c.Cost)
+}
+
+// A set holds small numbers, in the order in which they came.
+type set struct {
+	list []int
+	has  []bool
+}
+
+func newSet(size int) set { return set{has: make([]bool, size)} }
+
+func (s *set) add(i int) {
+	if !s.has[i] {
+		s.has[i], s.list = true, append(s.list, i)
+	}
+}
+
+func (s *set) clear() {
+	for _, i := range s.list {
+		s.has[i] = false
+	}
+	s.list = s.list[:0]
 }

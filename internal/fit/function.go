@@ -5,48 +5,42 @@ package fit
 import (
 	"math/rand/v2"
 	"slices"
+
+	"github.com/longrun/longrun/internal/neural"
 )
 
 // A Shape is the layout of a [Function]: a sum of terms, each a small network
 // with two hidden layers over its own features, plus a linear part.
 type Shape struct {
-	First, Second int // the hidden layers' widths
+	Hidden [2]int // the hidden layers' widths
 
 	// Term k reads Features[k] to Features[k+1], and has the weights from
 	// Weights[k] to Weights[k+1].
 	Features, Weights []int
+	Networks          []*neural.Network
 }
 
 // NewShape returns the shape for terms with the given numbers of features.
-func NewShape(terms []int, first, second int) *Shape {
-	s := &Shape{First: first, Second: second, Features: []int{0}, Weights: []int{0}}
+func NewShape(terms []int, hidden [2]int) *Shape {
+	s := &Shape{Hidden: hidden, Features: []int{0}, Weights: []int{0}}
 	for k, inputs := range terms {
-		s.Features = append(s.Features, s.Features[k]+inputs)
-		s.Weights = append(s.Weights, s.Weights[k]+(inputs+1)*first+(first+1)*second+second+inputs)
+		n := neural.New(neural.Shape{Inputs: inputs, Hidden: s.Hidden[:], Outputs: 1, Shortcut: true})
+		s.Features, s.Weights, s.Networks = append(s.Features, s.Features[k]+inputs), append(s.Weights, s.Weights[k]+n.Size()), append(s.Networks, n)
 	}
 	return s
 }
 
 // Terms returns the number of terms.
-func (s *Shape) Terms() int { return len(s.Features) - 1 }
+func (s *Shape) Terms() int { return len(s.Networks) }
 
 // Of returns one term's share of a slice with an element for each feature.
 func Of[T any](s *Shape, term int, features []T) []T {
 	return features[s.Features[term]:s.Features[term+1]]
 }
 
-// layers is a view of one term's weights.
-type layers struct {
-	first, second  layer
-	output, linear []float64
-}
-
-func (s *Shape) layers(term int, weights []float64) (l layers) {
-	w := weights[s.Weights[term]:s.Weights[term+1]]
-	l.first, w = cutLayer(w, s.Features[term+1]-s.Features[term], s.First)
-	l.second, w = cutLayer(w, s.First, s.Second)
-	l.output, l.linear = w[:s.Second], w[s.Second:]
-	return l
+// WeightsOf returns one term's share of a slice with an element for each weight.
+func (s *Shape) WeightsOf(term int, weights []float32) []float32 {
+	return weights[s.Weights[term]:s.Weights[term+1]]
 }
 
 // A Function maps features to a relative value.
@@ -57,23 +51,21 @@ type Function struct {
 	// multiplied by its Size.
 	Centre, Spread, Size []float64
 
-	Weights []float64
+	Weights []float32
 }
 
 // NewFunction returns a function that is zero everywhere. Its hidden layers are
 // drawn for inputs with mean 0 and variance 1, so the caller must set Centre and
 // Spread to suit, and not by [Function.Rescale]: that would leave every unit
-// bending far from the data, and the function all but linear.
+// curving far from the data, and the function all but linear.
 func NewFunction(shape *Shape, rng *rand.Rand) *Function {
 	features := shape.Features[shape.Terms()]
 	f := &Function{
 		Shape: shape, Centre: make([]float64, features), Spread: slices.Repeat([]float64{1}, features),
-		Size: slices.Repeat([]float64{1}, shape.Terms()), Weights: make([]float64, shape.Weights[shape.Terms()]),
+		Size: slices.Repeat([]float64{1}, shape.Terms()), Weights: make([]float32, shape.Weights[shape.Terms()]),
 	}
-	for term := range shape.Terms() {
-		l := shape.layers(term, f.Weights)
-		l.first.randomise(rng)
-		l.second.randomise(rng)
+	for term, n := range shape.Networks {
+		n.Initialise(shape.WeightsOf(term, f.Weights), rng)
 	}
 	return f
 }
@@ -86,20 +78,22 @@ func (f *Function) Clone() *Function {
 // Rescale changes the centres, spreads and sizes, and the weights to match, so that
 // the function changes by no more than a constant.
 func (f *Function) Rescale(centre, spread, size []float64) {
-	for term := range f.Terms() {
-		l := f.layers(term, f.Weights)
-		for i := range l.linear {
+	for term, n := range f.Networks {
+		weights := f.WeightsOf(term, f.Weights)
+		matrix, bias := n.Layer(weights, 0)
+		output, shortcut, _ := n.Output(weights)
+		shrink := float32(f.Size[term] / size[term])
+		for i := range shortcut {
 			at := f.Features[term] + i
-			shift, ratio := (centre[at]-f.Centre[at])/f.Spread[at], spread[at]/f.Spread[at]
-			for unit := range l.first.bias {
-				w := &l.first.matrix[unit*len(l.linear)+i]
-				l.first.bias[unit] += shift * *w
-				*w *= ratio
+			shift, ratio := float32((centre[at]-f.Centre[at])/f.Spread[at]), float32(spread[at]/f.Spread[at])
+			row := matrix[i*len(bias):][:len(bias)]
+			for unit, w := range row {
+				bias[unit], row[unit] = bias[unit]+shift*w, ratio*w
 			}
-			l.linear[i] *= ratio * f.Size[term] / size[term]
+			shortcut[i] *= ratio * shrink
 		}
-		for j := range l.output {
-			l.output[j] *= f.Size[term] / size[term]
+		for j := range output {
+			output[j] *= shrink
 		}
 	}
 	copy(f.Centre, centre)
@@ -107,47 +101,11 @@ func (f *Function) Rescale(centre, spread, size []float64) {
 	copy(f.Size, size)
 }
 
-// A Pass holds one term's inputs and activations from Forward, for Backward.
-type Pass struct {
-	inputs, first, second []float64
-	blame                 []float64 // the derivatives at the first, then the second layer
-}
-
-// Forward returns one term's value at its features x.
-func Forward[T float32 | float64](f *Function, term int, x []T, p *Pass) float64 {
-	if p.first == nil {
-		p.first, p.second, p.blame = make([]float64, f.First), make([]float64, f.Second), make([]float64, f.First+f.Second)
+// Scales returns the inverse of each spread.
+func (f *Function) Scales() []float64 {
+	scales := make([]float64, len(f.Spread))
+	for i, spread := range f.Spread {
+		scales[i] = 1 / spread
 	}
-	l := f.layers(term, f.Weights)
-	centre, spread := Of(f.Shape, term, f.Centre), Of(f.Shape, term, f.Spread)
-	p.inputs = slices.Grow(p.inputs[:0], len(x))[:len(x)]
-	value := 0.0
-	for i := range x {
-		input := (float64(x[i]) - centre[i]) / spread[i]
-		p.inputs[i], value = input, value+l.linear[i]*input
-	}
-	l.first.apply(p.inputs, p.first)
-	l.second.apply(p.first, p.second)
-	for j, h := range p.second {
-		value += l.output[j] * h
-	}
-	return f.Size[term] * value
-}
-
-// Backward adds scale times the derivative of a term's value at a pass to
-// gradient, which is laid out like the weights.
-func Backward(f *Function, term int, p *Pass, scale float64, gradient []float64) {
-	l, g := f.layers(term, f.Weights), f.layers(term, gradient)
-	scale *= f.Size[term]
-	first, second := p.blame[:f.First], p.blame[f.First:]
-	for i, x := range p.inputs {
-		g.linear[i] += scale * x
-	}
-	for j, h := range p.second {
-		g.output[j] += scale * h
-		second[j] = scale * l.output[j]
-	}
-	g.second.accumulate(p.first, p.second, second)
-	l.second.passBack(second, first)
-	g.first.accumulate(p.inputs, p.first, first)
+	return scales
 }

@@ -1,217 +1,260 @@
 package fit
 
 import (
+	"errors"
 	"iter"
-	"math/rand/v2"
 	"slices"
 
 	"github.com/longrun/longrun/internal/random"
+	"github.com/longrun/longrun/internal/traits"
 	"github.com/longrun/longrun/internal/valid"
 	"github.com/longrun/longrun/mdp"
 )
 
-const (
-	maxCandidates = 4096 // actions scored in one step of a search
-	maxSteps      = 200  // from neighbour to neighbour
-
-	// Without post-decision states, an action's outlook is the mean over its
-	// successors. If those cannot be listed, or are more than maxSuccessors, it
-	// is the mean over some evenly spread draws, on the same random numbers for every action.
-	maxSuccessors = 256
-	draws         = 64
-)
+// maxCandidates bounds the actions that are scored in one scan.
+const maxCandidates = 4096
 
 // A plainSearcher scores whole actions of an [mdp.Featured] model: all of them,
 // or those along a descent through neighbours.
 type plainSearcher[S comparable, A any] struct {
-	evaluator
-	model mdp.Featured[S, A]
-	base  mdp.Policy[S, A]
+	traits.Traits[S, A]
+	base          mdp.Policy[S, A]
+	layout        Layout
+	own, features int // the numbers of a state's features, without and with derived ones
+	guide         *Guide
+	lattice       *random.Lattice
+	work          int64
 
-	// The model's optional interfaces, or nil.
-	post       mdp.PostDecision[S, A]
-	listed     mdp.Enumerable[S, A]
-	neighbours mdp.Neighbourhood[S, A]
-	timed      mdp.SemiMarkov[S, A]
+	// These are of the decision in hand: the state's features, if they are needed, where
+	// the base action leads, and the best candidate so far with its point.
+	state, home   []float64
+	strangeAtHome float64
+	best          candidate[A]
+	bestPoint     []float64
+	places        []int // of the neighbours that lead to it
 
-	guide    Guide
-	points   *random.Lattice
-	features []float64
+	// These are of the batch in hand. Each candidate has a point and some weighted rows.
+	batch   batch
+	list    []candidate[A]
+	first   int // where the actions to compare with the best start in the list
+	points  []float64
+	weights []float64
+
+	helpful    []int
+	scratch    []float64
+	successors []successor[S]
+	collect    func(S, float64) bool // appends to successors
 }
 
-func plainSpace[S comparable, A any](m mdp.Featured[S, A], start S) (*Space[S, A], error) {
-	post, isPost := m.(mdp.PostDecision[S, A])
-	point := start
-	if isPost {
+// A candidate is an action in a batch.
+type candidate[A any] struct {
+	action         A
+	cost, duration float64
+	end            int     // of its rows
+	outlook        float64 // the relative value of what follows
+	charged        float64 // its score, with the charge for straying from home
+}
+
+func plainSpace[S comparable, A any](t traits.Traits[S, A], start S, layout Layout) (*Space[S, A], error) {
+	m, point := t.Featured, start
+	if t.PostDecision != nil {
 		a, ok := baseAction(m, nil, start)
 		if !ok {
 			return nil, valid.NoAction(m, start)
 		}
-		point = post.After(start, a)
+		point = t.PostDecision.After(start, a)
 	}
-	return &Space[S, A]{[]int{len(m.Features(nil, point))}, isPost, func(base mdp.Policy[S, A]) Searcher[S, A] {
-		p := &plainSearcher[S, A]{model: m, base: base, post: post, points: random.NewLattice(0)}
-		p.listed, _ = m.(mdp.Enumerable[S, A])
-		p.neighbours, _ = m.(mdp.Neighbourhood[S, A])
-		p.timed, _ = m.(mdp.SemiMarkov[S, A])
+	own := len(m.Features(nil, point))
+	features, span := own, own
+	for _, b := range layout.Blocks {
+		if b.First < 0 || b.Width < 1 || b.Width > widestBlock || b.Count < 1 || b.Count > (own-b.First)/b.Width {
+			return nil, errOtherFeatures
+		}
+		if features += b.derived(); b.Width > 1 {
+			span -= (b.Count - 1) * b.Width
+		}
+	}
+	spreads := make([]float64, features)
+	for _, f := range layout.Floors {
+		if f.Feature < 0 || f.Feature >= own {
+			return nil, errOtherFeatures
+		}
+		features, spreads = features+1, append(spreads, floorSpread)
+	}
+	summarised := layout.Draws > 0 && t.PostDecision == nil
+	switch {
+	case own == 0:
+		return nil, errNoFeatures
+	case summarised && t.Realised != nil:
+		spreads = slices.Concat(spreads, spreads, []float64{0})
+	case summarised:
+		spreads = slices.Concat(spreads, spreads)
+	case t.Realised != nil && t.PostDecision == nil:
+		return nil, errors.New("the function was fitted to a model without realised costs")
+	}
+	space := &Space[S, A]{Layout: layout, Terms: []int{len(spreads)}, LeastSpread: spreads, Span: span, PostDecision: t.PostDecision != nil || summarised}
+	space.NewSearcher = func(base mdp.Policy[S, A]) Searcher[S, A] {
+		p := &plainSearcher[S, A]{Traits: t, base: base, layout: layout, own: own, features: features, lattice: random.NewLattice(0)}
+		p.collect = func(next S, probability float64) bool {
+			p.successors = append(p.successors, successor[S]{next, probability})
+			return len(p.successors) <= maxSuccessors
+		}
 		return p
-	}}, nil
+	}
+	return space, nil
 }
 
-func (p *plainSearcher[S, A]) Use(g Guide) {
-	p.use(g.Function)
+func (p *plainSearcher[S, A]) Use(g *Guide) {
 	p.guide = g
+	p.batch.use(g)
 }
+
+func (p *plainSearcher[S, A]) Work() int64              { return p.work }
+func (p *plainSearcher[S, A]) Survey([]S, []A) []Stride { return nil }
 
 // candidates yields the actions to compare with a.
-func (p *plainSearcher[S, A]) candidates(s S, a A) iter.Seq[A] {
-	if p.neighbours != nil {
-		return p.neighbours.Neighbours(s, a)
+func candidates[S comparable, A any](t traits.Traits[S, A], s S, a A) iter.Seq[A] {
+	if t.Neighbourhood != nil {
+		return t.Neighbourhood.Neighbours(s, a)
 	}
-	return p.model.Actions(s)
+	return t.Featured.Actions(s)
 }
 
-func (p *plainSearcher[S, A]) Decide(s S, c *Choice[A]) error {
-	a, ok := baseAction(p.model, p.base, s)
-	if !ok {
-		return valid.NoAction(p.model, s)
+func (p *plainSearcher[S, A]) Decide(s S, c *Choice[A]) error { return p.search(s, nil, c) }
+
+func (p *plainSearcher[S, A]) Follow(s S, lead, c *Choice[A]) error {
+	return p.search(s, lead.places, c)
+}
+
+// search descends from where some moves lead from the base policy's action.
+func (p *plainSearcher[S, A]) search(s S, places []int, c *Choice[A]) error {
+	var ok bool
+	if c.base, ok = baseAction(p.Featured, p.base, s); !ok {
+		return valid.NoAction(p.Featured, s)
 	}
-	c.base = a
-	best, err := p.score(s, a)
-	if err == nil {
-		err = p.finish(s, best, c)
-		c.Home = append(c.Home[:0], c.Features...)
-	}
-	if err != nil || p.guide.Caution == nil {
+	if err := p.begin(s, c.base); err != nil {
 		return err
 	}
-	strange, strayed := p.guide.strangeness(0, c.Home), false
-	for range maxSteps {
-		bar, moved, seen := best.Score, false, 0
-		for a := range p.candidates(s, best.Action) {
-			var other Choice[A]
-			if other, err = p.score(s, a); err != nil {
-				return err
-			}
-			if charged := other.Score + p.guide.Margin*max(strange, p.guide.strangeness(0, p.features)); charged < bar {
-				best, bar, moved = other, charged, true
-			}
-			if seen++; seen == maxCandidates {
-				break
-			}
-		}
-		if strayed = strayed || moved; !moved || p.neighbours == nil {
-			break
-		}
+	c.Home = append(c.Home[:0], p.point(0)...)
+	p.home, p.strangeAtHome, p.places = c.Home, p.guide.strangenessAt(0, c.Home), p.places[:0]
+	var err error
+	switch {
+	case len(places) > 0:
+		err = p.replay(s, places)
+	case p.guide.Caution != nil:
+		err = p.addCandidates(s, c.base)
 	}
-	if !strayed {
-		return nil
-	}
-	return p.finish(s, best, c)
-}
-
-func (p *plainSearcher[S, A]) Follow(s S, _, c *Choice[A]) error { return p.Decide(s, c) }
-
-// Deviate may pick the chosen action again, since actions cannot be compared.
-func (p *plainSearcher[S, A]) Deviate(s S, chosen *Choice[A], _ bool, rng *rand.Rand, c *Choice[A]) (bool, error) {
-	var pick A
-	seen := 0
-	for a := range p.candidates(s, chosen.Action) {
-		if seen++; rng.IntN(seen) == 0 {
-			pick = a
-		}
-		if seen == maxCandidates {
-			break
-		}
-	}
-	if seen == 0 {
-		return false, nil
-	}
-	other, err := p.score(s, pick)
 	if err != nil {
-		return false, err
+		return err
 	}
-	return true, p.finish(s, other, c)
-}
-
-// finish sets c to a scored action, with the point that the function is fitted at.
-func (p *plainSearcher[S, A]) finish(s S, scored Choice[A], c *Choice[A]) (err error) {
-	point := s
-	if p.post != nil {
-		point = p.post.After(s, scored.Action)
+	p.score()
+	c.Value = p.stateValue()
+	if p.keep(0); len(places) > 0 {
+		if p.list[1].charged < p.best.charged {
+			p.keep(1)
+			p.places = append(p.places, places...)
+		}
+		err = p.scan(s)
 	}
-	scored.Value, err = p.value(s, scored.Action, point)
-	scored.Features = append(c.Features[:0], p.features...)
-	scored.base, scored.Home = c.base, c.Home
-	*c = scored
+	if err == nil {
+		err = p.descend(s)
+	}
+	p.finish(c)
 	return err
 }
 
-func (p *plainSearcher[S, A]) score(s S, a A) (Choice[A], error) {
-	c := Choice[A]{Action: a, Cost: p.model.Cost(s, a), Duration: 1}
-	if err := valid.Cost(p.model, s, a, c.Cost); err != nil {
-		return c, err
-	}
-	if p.timed != nil {
-		c.Duration = p.timed.Duration(s, a)
-		if err := valid.Duration(p.model, s, a, c.Duration); err != nil {
-			return c, err
-		}
-	}
-	outlook, err := p.outlook(s, a)
-	c.Score = c.Cost - p.guide.Gain*c.Duration + outlook
-	return c, err
+// valuesStates reports whether the function is fitted to the states themselves.
+func (p *plainSearcher[S, A]) valuesStates() bool {
+	return p.PostDecision == nil && p.layout.Draws == 0
 }
 
-// outlook returns the expected relative value of what follows a in s.
-func (p *plainSearcher[S, A]) outlook(s S, a A) (float64, error) {
-	if p.post != nil {
-		return p.value(s, a, p.post.After(s, a))
-	}
-	if p.listed != nil {
-		if mean, ok, err := p.expect(s, a); ok || err != nil {
-			return mean, err
+// begin starts a decision in s, and a batch with a in it.
+func (p *plainSearcher[S, A]) begin(s S, a A) (err error) {
+	p.work += resetWork
+	if p.PostDecision == nil && p.layout.Draws < manyDraws {
+		if p.state, err = p.describe(p.state[:0], s, a, s); err != nil {
+			return err
 		}
 	}
-	mean := 0.0
-	for k := range draws {
-		value, err := p.value(s, a, p.model.Sample(s, a, p.points.At(k)))
-		if err != nil {
-			return 0, err
-		}
-		mean += value / draws
+	if p.clear(); p.valuesStates() {
+		p.addRow(p.state, 0)
 	}
-	return mean, nil
+	return p.add(s, a)
 }
 
-// expect returns the mean value of the successors, unless there are too many.
-func (p *plainSearcher[S, A]) expect(s S, a A) (mean float64, ok bool, err error) {
-	sum, seen := 0.0, 0
-	for next, probability := range p.listed.Transitions(s, a) {
-		if seen++; seen > maxSuccessors {
-			return 0, false, nil
-		}
-		if err := valid.Probability(p.model, s, a, next, probability); err != nil {
-			return 0, false, err
-		}
-		value, err := p.value(s, a, next)
-		if err != nil {
-			return 0, false, err
-		}
-		mean, sum = mean+probability*value, sum+probability
+// stateValue returns the state's value from a decision's first batch, if it has one.
+func (p *plainSearcher[S, A]) stateValue() float64 {
+	if p.valuesStates() {
+		return p.batch.value(0, 0)
 	}
-	return mean / sum, true, valid.Sum(p.model, s, a, sum)
+	return 0
 }
 
-// value returns the function at a point that a in s leads to, and leaves its
-// features in p.features.
-func (p *plainSearcher[S, A]) value(s S, a A, point S) (float64, error) {
-	p.features = p.model.Features(p.features[:0], point)
-	if got, want := len(p.features), len(p.function.Centre); got != want {
-		return 0, valid.Errorf(p.model, s, a, "state %s has %d features, and others have %d", mdp.DescribeState(p.model, point), got, want)
+func (p *plainSearcher[S, A]) clear() {
+	p.batch.clear()
+	p.first, p.list, p.points, p.weights = 1, p.list[:0], p.points[:0], p.weights[:0]
+}
+
+// add puts a candidate in the batch.
+func (p *plainSearcher[S, A]) add(s S, a A) error {
+	c := candidate[A]{action: a, cost: p.Featured.Cost(s, a), duration: 1}
+	if err := valid.Cost(p.Featured, s, a, c.cost); err != nil {
+		return err
 	}
-	if k := slices.IndexFunc(p.features, unusable); k >= 0 {
-		return 0, valid.Errorf(p.model, s, a, "feature %d of state %s is %v", k, mdp.DescribeState(p.model, point), p.features[k])
+	if p.SemiMarkov != nil {
+		c.duration = p.SemiMarkov.Duration(s, a)
+		if err := valid.Duration(p.Featured, s, a, c.duration); err != nil {
+			return err
+		}
 	}
-	return p.term(0, p.features), nil
+	err := p.outlook(s, a)
+	c.end = len(p.weights)
+	p.list = append(p.list, c)
+	return err
+}
+
+// addCandidates puts the actions to compare with a in the batch.
+func (p *plainSearcher[S, A]) addCandidates(s S, a A) error {
+	p.first = len(p.list)
+	for b := range candidates(p.Traits, s, a) {
+		if err := p.add(s, b); err != nil || len(p.list) > maxCandidates {
+			return err
+		}
+	}
+	return nil
+}
+
+func (p *plainSearcher[S, A]) point(k int) []float64 {
+	n := len(p.guide.scales)
+	return p.points[k*n:][:n]
+}
+
+// score scores the batch's candidates.
+func (p *plainSearcher[S, A]) score() {
+	p.batch.run()
+	row := 0
+	for k := range p.list {
+		c := &p.list[k]
+		for ; row < c.end; row++ {
+			c.outlook += p.weights[row] * p.batch.value(0, row)
+		}
+		c.charged = c.cost - p.guide.Gain*c.duration + c.outlook + p.guide.charge(0, p.point(k), p.home, p.strangeAtHome)
+	}
+}
+
+// keep makes a candidate the best so far.
+func (p *plainSearcher[S, A]) keep(k int) {
+	p.best, p.bestPoint = p.list[k], append(p.bestPoint[:0], p.point(k)...)
+}
+
+// finish sets c to the best candidate. If the function values states, c has that value.
+func (p *plainSearcher[S, A]) finish(c *Choice[A]) {
+	b := &p.best
+	c.Action, c.Cost, c.Duration, c.Score = b.action, b.cost, b.duration, b.cost-p.guide.Gain*b.duration+b.outlook
+	c.places = append(c.places[:0], p.places...)
+	if p.valuesStates() {
+		c.Features = append(c.Features[:0], p.state...)
+	} else {
+		c.Features, c.Value = append(c.Features[:0], p.bestPoint...), b.outlook
+	}
 }

@@ -11,8 +11,10 @@ import (
 type Policy[S comparable, A any] struct {
 	Space *Space[S, A]
 	Base  mdp.Policy[S, A] // nil stands for the first action
+	Guide *Guide
 
-	Guide
+	// Prices holds those that the space's model was priced with, if any.
+	Prices []float64
 
 	idle sync.Pool
 }

@@ -1,10 +1,8 @@
 package fit
 
 import (
-	"errors"
 	"math"
 	"math/rand/v2"
-	"slices"
 
 	"github.com/longrun/longrun/mdp"
 )
@@ -19,28 +17,25 @@ type Choice[A any] struct {
 	Score float64
 
 	// Features describes the point at which the function is fitted, and Value is
-	// the function there. That point is the post-decision state if the searcher
-	// looks at those, and otherwise the state in which the choice is made.
+	// the function there. That point comes after the decision if the space is
+	// PostDecision, and is otherwise the state in which the choice is made.
 	Features []float64
 	Value    float64
 
-	// Home describes that point under the base policy's action.
+	// Home describes where the base policy's action leads.
 	Home []float64
 
-	base  A         // where the search began
-	moves []int32   // the editor's moves from there to Action
-	terms []float64 // each term's share of Value
-
-	// For each term, strange holds its strangeness at Home, and strays its charge
-	// for being away from there.
-	strange, strays []float64
+	base   A           // where the search began
+	path   []stride    // the editor's moves from there to Action
+	places []int       // or those among the neighbours
+	terms  []termScore // an editor's
 }
 
 // A Searcher finds actions that are greedy for a function. One goroutine at a
 // time uses it. Its methods set *c, and reuse its slices.
 type Searcher[S comparable, A any] interface {
-	// Use sets the guide, which must not change afterwards.
-	Use(g Guide)
+	// Use sets the guide.
+	Use(g *Guide)
 
 	// Decide searches from the base policy's action.
 	Decide(s S, c *Choice[A]) error
@@ -49,42 +44,26 @@ type Searcher[S comparable, A any] interface {
 	// was chosen. It may search only where they differ.
 	Follow(s S, lead, c *Choice[A]) error
 
-	// Deviate picks at random another action one move from that chosen in s, and
-	// by a short move unless far is set. It reports whether it found one.
+	// Deviate picks at random another action than that chosen in s: a close rival,
+	// or one further off if far is set. It reports whether it found one.
 	Deviate(s S, chosen *Choice[A], far bool, rng *rand.Rand, c *Choice[A]) (bool, error)
+
+	// Survey returns the steps that suit an editor's moves, from some typical
+	// decisions. It returns nil if there is no editor.
+	Survey(states []S, actions []A) []Stride
+
+	// Work returns a count of the effort so far, in units of about one term's value.
+	// Unlike a clock it is the same in every run.
+	Work() int64
 }
 
-// A Space is a model as a function sees it.
-type Space[S comparable, A any] struct {
-	// Terms holds the number of features in each term.
-	Terms []int
+const (
+	// maxRepeats bounds how often a search makes one move in a row.
+	maxRepeats = 200
 
-	// PostDecision says that the function values post-decision states.
-	PostDecision bool
-
-	// NewSearcher returns a searcher that starts from the base policy's action,
-	// or from the first one if base is nil.
-	NewSearcher func(base mdp.Policy[S, A]) Searcher[S, A]
-}
-
-// NewSpace returns the space of m, through the richest interface that it offers.
-// It calls interrupted between long steps, and stops at its error.
-func NewSpace[S comparable, A any](m mdp.Model[S, A], start S, interrupted func() error) (*Space[S, A], error) {
-	_, timed := m.(mdp.SemiMarkov[S, A])
-	var space *Space[S, A]
-	var err error
-	if editable, ok := m.(mdp.Editable[S, A]); ok && !timed {
-		space, err = editedSpace(editable, interrupted)
-	} else if featured, ok := m.(mdp.Featured[S, A]); ok {
-		space, err = plainSpace(featured, start)
-	} else {
-		err = errors.New("the model must be mdp.Featured or mdp.Editable: give it a Features method")
-	}
-	if err == nil && (len(space.Terms) == 0 || slices.Min(space.Terms) < 1) {
-		err = errors.New("the model has no features, or a term without any")
-	}
-	return space, err
-}
+	// rounding is the share of a cost by which a score must fall to count as lower.
+	rounding = 1e-9
+)
 
 // unusable reports whether x is NaN, or beyond the numbers that samples are kept in.
 func unusable(x float64) bool { return !(math.Abs(x) <= math.MaxFloat32) }

@@ -4,6 +4,7 @@ import (
 	"fmt"
 
 	"github.com/longrun/longrun/internal/fit"
+	"github.com/longrun/longrun/internal/fitv1"
 	"github.com/longrun/longrun/internal/pathwise"
 	"github.com/longrun/longrun/mdp"
 )
@@ -21,6 +22,12 @@ type Layer[S comparable, A any] interface {
 // readLayer is the inverse of a Layer's method. The inner policy is never nil.
 func readLayer[S comparable, A any](kind string, m mdp.Model[S, A], start S, data []byte, inner mdp.Policy[S, A]) (mdp.Policy[S, A], error) {
 	switch kind {
+	case fitv1.Kind:
+		p, err := fitv1.ReadPolicy(m, start, data, inner)
+		if err != nil {
+			return nil, fmt.Errorf("%w: %w", ErrOtherModel, err)
+		}
+		return p, nil
 	case fit.Kind:
 		p, err := fit.ReadPolicy(m, start, data, inner)
 		if err != nil {

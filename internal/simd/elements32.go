@@ -64,3 +64,18 @@ func Standardise32(y []float32, x, centre, scale []float64) {
 		y[i] = float32((x[i] - centre[i]) * scale[i])
 	}
 }
+
+// Distances measures the same features as [Standardise32] takes. It returns the sum of
+// weight × (x - home)², whose last bits depend on the level, and the greatest
+// |x - centre| × scale.
+func Distances(x, home, weight, centre, scale []float64) (squares, most float64) {
+	home, weight, centre, scale = home[:len(x)], weight[:len(x)], centre[:len(x)], scale[:len(x)]
+	done, squares, most := distancesVector(x, home, weight, centre, scale)
+	for i := done; i < len(x); i++ {
+		squares += weight[i] * (x[i] - home[i]) * (x[i] - home[i])
+		if away := math.Abs(x[i]-centre[i]) * scale[i]; away > most {
+			most = away
+		}
+	}
+	return squares, most
+}

@@ -153,3 +153,42 @@ loop:
 	VMOVUPS    X0, (DX)(AX*4)
 	NEXT(4, loop)
 	RET
+
+// FOLD applies an operation across the four lanes of y, whose lower half is x.
+#define FOLD(PACKED, SCALAR, y, x) \
+	VEXTRACTF128 $1, y, X0; \
+	PACKED       X0, x, x; \
+	VUNPCKHPD    x, x, X0; \
+	SCALAR       X0, x, x
+
+TEXT ·distancesAVX2(SB), NOSPLIT, $0-64
+	MOVQ     x+0(FP), SI
+	MOVQ     home+8(FP), DX
+	MOVQ     weight+16(FP), DI
+	MOVQ     centre+24(FP), R8
+	MOVQ     scale+32(FP), R9
+	MOVQ     n+40(FP), CX
+	XORQ     AX, AX
+	VXORPD   Y2, Y2, Y2
+	VXORPD   Y3, Y3, Y3
+	VPCMPEQQ Y4, Y4, Y4
+	VPSRLQ   $1, Y4, Y4 // every bit but the sign
+
+loop:
+	VMOVUPD     (SI)(AX*8), Y0
+	VSUBPD      (DX)(AX*8), Y0, Y1
+	VMULPD      Y1, Y1, Y1
+	VFMADD231PD (DI)(AX*8), Y1, Y2
+	VSUBPD      (R8)(AX*8), Y0, Y0
+	VMULPD      (R9)(AX*8), Y0, Y0
+	VANDPD      Y4, Y0, Y0
+	VMAXPD      Y3, Y0, Y3
+	ADDQ        $4, AX
+	CMPQ        AX, CX
+	JLT         loop
+	FOLD(VADDPD, VADDSD, Y2, X2)
+	FOLD(VMAXPD, VMAXSD, Y3, X3)
+	VMOVSD      X2, squares+48(FP)
+	VMOVSD      X3, most+56(FP)
+	VZEROUPPER
+	RET

@@ -98,6 +98,17 @@ func TestElements32(t *testing.T) {
 		}
 		check32(t, "Standardise32", y, n, Plain, func(y []float32) { Standardise32(y, wide, centre, scale) }, func(i int) float64 { return float64(x[i]) * float64(i) })
 
+		check32(t, "Distances", y, 2, AVX2, func(y []float32) {
+			squares, most := Distances(wide, centre, scale, centre, scale)
+			y[0], y[1] = float32(squares), float32(most)
+		}, func(which int) float64 {
+			var want [2]float64
+			for i, v := range x {
+				want = [2]float64{want[0] + float64(i)*float64(v)*float64(v), max(want[1], float64(i)*math.Abs(float64(v)))}
+			}
+			return want[which]
+		})
+
 		check32(t, "Adam32", y, n, Plain, func(y []float32) {
 			mean, square := slices.Repeat([]float32{1}, n), slices.Repeat([]float32{2}, n)
 			for range 2 {

@@ -101,6 +101,13 @@ func standardiseVector32(y []float32, x, centre, scale []float64) int {
 	return n
 }
 
+func distancesVector(x, home, weight, centre, scale []float64) (n int, squares, most float64) {
+	if n = whole32(len(x), 4); n > 0 {
+		squares, most = distancesAVX2(&x[0], &home[0], &weight[0], &centre[0], &scale[0], n)
+	}
+	return n, squares, most
+}
+
 // Spin32 runs n > 0 rounds of independent fused multiply-adds on registers alone,
 // and returns the number of operations. Benchmarks time it to find the peak rate.
 // At the level Plain it does nothing.
@@ -152,6 +159,9 @@ func adam32AVX2(weights, mean, square, gradient *float32, n int, r *AdamRates32)
 
 //go:noescape
 func standardise32AVX2(y *float32, x, centre, scale *float64, n int)
+
+//go:noescape
+func distancesAVX2(x, home, weight, centre, scale *float64, n int) (squares, most float64)
 
 func spin32AVX512(n int)
 func spin32AVX2(n int)

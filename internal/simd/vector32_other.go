@@ -11,6 +11,7 @@ func scaleBySlopeVector32(_, _ []float32) int                            { retur
 func combineVector32(_ []float32, _ float32, _ []float32, _ float32) int { return 0 }
 func adamVector32(_, _, _, _ []float32, _ *AdamRates32) int              { return 0 }
 func standardiseVector32(_ []float32, _, _, _ []float64) int             { return 0 }
+func distancesVector(_, _, _, _, _ []float64) (int, float64, float64)    { return 0, 0, 0 }
 
 // Spin32 does nothing here.
 func Spin32(int) (operations float64) { return 0 }

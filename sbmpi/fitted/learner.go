@@ -2,81 +2,142 @@ package fitted
 
 import (
 	"context"
-	"math"
 	"math/rand/v2"
+	"slices"
 
 	"github.com/longrun/longrun/internal/fit"
+	"github.com/longrun/longrun/internal/neural"
+	"github.com/longrun/longrun/internal/simd"
 )
 
-// A learner fits a function to samples by least squares, with Adam (Kingma and
-// Ba, 2015).
-type learner struct {
+// A lesson is what all learners share in a round. They only read it.
+type lesson struct {
+	function *fit.Function // where they start
+	blocks   []*block
 	batch    int
-	function *fit.Function
+	rate     float64
 
-	// mean is the mean of the function's weights over the last round's steps,
-	// which is free of most of their noise.
-	mean []float64
-
-	gradient, momentum, variance []float64
-	taken                        int // steps so far
-	passes                       []fit.Pass
+	// By feature: the function's centre and scale, and the noise's variance.
+	centre, scale, variance []float32
+	floor                   float32 // the least variance of a sample
 }
 
-func newLearner(p plan, f *fit.Function) *learner {
-	weights := func() []float64 { return make([]float64, len(f.Weights)) }
-	return &learner{
-		batch: p.batch(), function: f, passes: make([]fit.Pass, 2*f.Terms()),
-		mean: weights(), gradient: weights(), momentum: weights(), variance: weights(),
+// newLesson returns the lesson on the samples in hand.
+func (t *trainer[S, A]) newLesson(rate float64) *lesson {
+	narrow := func(xs []float64) []float32 {
+		ys := make([]float32, len(xs))
+		for i, x := range xs {
+			ys[i] = float32(x)
+		}
+		return ys
 	}
+	f, variance, floor := t.learning, narrow(t.noise.variance), t.noise.floor
+	if !t.space.PostDecision {
+		// Scores hold exact expectations, so a surprise is the function's own misfit and no
+		// luck. Giving it less weight would leave the function worst where it is hardest.
+		clear(variance)
+		floor /= floorShare
+	}
+	const tiny = 1e-30 // keeps weights finite where there is no noise at all
+	return &lesson{f, t.kept, t.batch, rate, narrow(f.Centre), narrow(f.Scales()), variance, float32(max(floor, tiny))}
 }
 
-// learn takes a round's steps, on samples drawn from the blocks.
-func (l *learner) learn(ctx context.Context, blocks []*block, rate float64, rng *rand.Rand) error {
+// A learner fits a copy of a function to samples by weighted least squares. The copies
+// of several are averaged after each round, so that they need not wait for each other.
+type learner struct {
+	weights, gradient []float32
+
+	// mean is the mean of the weights over the round's steps, which is free of most of
+	// their noise.
+	mean []float32
+
+	adam     neural.Adam
+	backward neural.Backward
+
+	// These are of the batch in hand.
+	terms            []termBatch
+	residuals, noise []float32 // by sample
+	slopes           []float32
+}
+
+// A termBatch holds two rows for each sample that has the term: the chain's and the twin's.
+type termBatch struct {
+	inputs  []float32
+	samples []int
+	pass    neural.Pass
+}
+
+func newLearner(f *fit.Function) *learner {
+	weights := func() []float32 { return make([]float32, len(f.Weights)) }
+	return &learner{weights: weights(), gradient: weights(), mean: weights(), terms: make([]termBatch, f.Terms())}
+}
+
+// learn takes a round's steps.
+func (l *learner) learn(ctx context.Context, from *lesson, rng *rand.Rand) error {
+	copy(l.weights, from.function.Weights)
 	clear(l.mean)
 	for range gradientSteps {
 		if err := ctx.Err(); err != nil {
 			return err
 		}
-		for range l.batch {
-			if b := blocks[rng.IntN(len(blocks))]; len(b.samples) > 0 {
-				l.accumulate(b, &b.samples[rng.IntN(len(b.samples))])
-			}
-		}
-		l.step(rate)
+		l.draw(from, rng)
+		l.accumulate(from.function)
+		l.adam.Step(l.weights, l.gradient, from.rate)
+		simd.Combine32(l.mean, 1, l.weights, 1.0/gradientSteps)
 	}
 	return nil
 }
 
-// accumulate adds a sample's share to the gradient.
-func (l *learner) accumulate(b *block, s *sample) {
-	f := l.function
-	residual, k := -float64(s.target), 0
-	b.visit(f.Shape, s, func(term int, lead, twin []float32) {
-		residual += fit.Forward(f, term, twin, &l.passes[k+1]) - fit.Forward(f, term, lead, &l.passes[k])
-		k += 2
-	})
-	scale := residual * float64(s.weight)
-	for k, term := range b.terms[s.terms[0]:s.terms[1]] {
-		fit.Backward(f, int(term), &l.passes[2*k], -scale, l.gradient)
-		fit.Backward(f, int(term), &l.passes[2*k+1], scale, l.gradient)
+// draw gathers a batch.
+func (l *learner) draw(from *lesson, rng *rand.Rand) {
+	for k := range l.terms {
+		t := &l.terms[k]
+		t.inputs, t.samples = t.inputs[:0], t.samples[:0]
+	}
+	l.residuals, l.noise = l.residuals[:0], l.noise[:0]
+	shape := from.function.Shape
+	for range from.batch {
+		b := from.blocks[rng.IntN(len(from.blocks))]
+		if len(b.samples) == 0 {
+			continue
+		}
+		s, noise := &b.samples[rng.IntN(len(b.samples))], from.floor
+		b.visit(shape, s, func(term int, lead, twin []float32) {
+			t, first, n := &l.terms[term], shape.Features[term], len(lead)
+			at := len(t.inputs)
+			t.inputs, t.samples = slices.Grow(t.inputs, 2*n)[:at+2*n], append(t.samples, len(l.residuals))
+			x, y, twin := t.inputs[at:][:n], t.inputs[at+n:][:n], twin[:n]
+			centre, scale, variance := from.centre[first:][:n], from.scale[first:][:n], from.variance[first:][:n]
+			var sum float32
+			for i, v := range lead {
+				x[i], y[i] = (v-centre[i])*scale[i], (twin[i]-centre[i])*scale[i]
+				sum += variance[i] * (twin[i] - v) * (twin[i] - v)
+			}
+			noise += sum
+		})
+		l.residuals, l.noise = append(l.residuals, -s.target), append(l.noise, noise)
 	}
 }
 
-// step moves the weights against the gradient, and clears it.
-func (l *learner) step(rate float64) {
-	const keepMomentum, keepVariance = 0.9, 0.998
-	l.taken++
-	n := float64(l.taken)
-	pace := rate * math.Sqrt(1-math.Pow(keepVariance, n)) / (1 - math.Pow(keepMomentum, n))
-	weights, momentum, variance, mean := l.function.Weights[:len(l.gradient)], l.momentum[:len(l.gradient)], l.variance[:len(l.gradient)], l.mean[:len(l.gradient)]
-	for i, g := range l.gradient {
-		// The tiny terms keep unused weights' averages from becoming subnormal, and slow.
-		m := keepMomentum*momentum[i] + (1-keepMomentum)*g + 1e-25
-		v := keepVariance*variance[i] + (1-keepVariance)*g*g + 1e-14
-		momentum[i], variance[i] = m, v
-		weights[i] -= pace * m / math.Sqrt(v)
-		mean[i] += weights[i] * (1.0 / gradientSteps)
+// accumulate adds the batch's gradient.
+func (l *learner) accumulate(f *fit.Function) {
+	for term, n := range f.Networks {
+		if t := &l.terms[term]; len(t.samples) > 0 {
+			values := n.Forward(&t.pass, f.WeightsOf(term, l.weights), t.inputs)
+			for k, sample := range t.samples {
+				l.residuals[sample] += float32(f.Size[term]) * (values[2*k+1] - values[2*k])
+			}
+		}
 	}
-	clear(l.gradient)
+	for term, n := range f.Networks {
+		if t := &l.terms[term]; len(t.samples) > 0 {
+			l.slopes = l.slopes[:0]
+			for _, sample := range t.samples {
+				slope := float32(f.Size[term]) * (l.residuals[sample] / l.noise[sample])
+				l.slopes = append(l.slopes, -slope, slope)
+			}
+			l.backward.Use(n, f.WeightsOf(term, l.weights))
+			l.backward.Run(&t.pass, l.slopes, f.WeightsOf(term, l.gradient), nil)
+		}
+	}
 }

@@ -2,76 +2,144 @@ package fitted
 
 import (
 	"math"
-	"slices"
+
+	"github.com/longrun/longrun/internal/fit"
 )
 
 const (
-	// chains is the number of simulated paths. It is fixed, so that results do not
-	// depend on the number of cores.
-	chains = 8
+	// The numbers of simulated paths and of learners. They are fixed, so that results do
+	// not depend on the number of cores.
+	chains, learners = 16, 4
 
-	explore = 0.02 // the chance that a chain deviates from the policy in a step
-	leap    = 0.2  // the chance that a deviation may be a long move
+	// explorations is how often a chain deviates from the policy within a horizon.
+	// That ends any twin, so it must be rare.
+	explorations = 0.32
+
+	leap = 0.4 // the chance that a deviation is a long one
 
 	settling = 4  // rounds in which the functions' scales are found
-	warmUp   = 12 // rounds that follow the initial policy
+	warmUp   = 12 // rounds that follow the base policy
 	window   = 16 // rounds whose samples are kept
 
 	// The shares of the rounds so far that the weights are averaged over: for the
 	// chains to act on, and for the result.
 	actingLag, averageLag = 0.06, 0.2
+
+	// statisticsLag is that share for the scales, the noise and the gain.
+	statisticsLag = 0.125
 )
 
-// A plan holds the method's parameters that follow from the model's shape.
-type plan struct {
-	width int // of the first hidden layer, and twice that of the second
+// keepIn returns the share of their weight that earlier statistics keep in a round.
+func keepIn(round int) float64 { return 1 - 1/max(float64(round)*statisticsLag, 1) }
 
-	segment int // steps that a chain takes in a round
-	samples int // samples that it gathers along them
-
-	horizon int     // the most steps that a twin is followed for
-	lambda  float64 // the weight of simulated costs against fitted values, in the end
-
-	caution float64 // the least share of a step's noise that straying by it is charged
+// hiddenFor returns the hidden layers' widths for a function with so many terms.
+func hiddenFor(terms int) [2]int {
+	const manyTerms = 16 // each of which gets few samples
+	if terms > manyTerms {
+		return [2]int{16, 16}
+	}
+	return [2]int{32, 16}
 }
 
-// newPlan returns the plan for terms with the given numbers of features.
-func newPlan(features []int, postDecision bool) plan {
-	terms := len(features)
-	p := plan{width: 32, segment: min(max(4096/terms, 64), 256), samples: min(max(20*terms, 768), 20000)}
-	if terms > 16 {
-		p.width = 16 // each term gets few samples
-	}
+const (
+	// A twin is followed for a horizon of shortHorizon to longHorizon steps, by the
+	// number of features. If differences last longer, it grows up to maxHorizon.
+	shortHorizon, longHorizon, maxHorizon = 16, 48, 1024
 
-	// A choice may take a step for each feature to show its effect, as in a pipeline.
-	const shortest, longest = 16, 48
-	p.horizon = min(max(slices.Max(features)+2, shortest), longest)
-	if !postDecision {
+	// lambdaSpans is how many times the reach of a λ-return, 1/(1-λ), fits the horizon.
+	lambdaSpans = 4
+
+	// firstLambda is the least λ while the function knows nothing. It halves its
+	// distance to the final λ in lambdaRounds.
+	firstLambda, lambdaRounds = 0.95, 32
+
+	// A chain takes fullSegment steps in a round, or four horizons if that is more.
+	// Its twins take twinsPerStep times as many, and at least stepsPerTerm for each term.
+	fullSegment, twinsPerStep, stepsPerTerm = 128, 3, 10
+
+	// A round is cut down to a quota of work, which is some 40 ms on one
+	// core at first, and has doubled after quotaRounds. Any budget thus has many rounds.
+	firstQuota, quotaRounds = 1 << 18, 64
+
+	// leastCaution is the least share of a step's noise that straying by it is charged,
+	// once the policy has got worse.
+	leastCaution = 0.002
+)
+
+// A plan holds the parameters that follow from the model, and from the run so far.
+type plan struct {
+	terms        int
+	leastHorizon int
+	memory       float64 // how many steps a twin's difference in value lasts
+
+	// These rise whenever the policy has got worse.
+	patience float64 // the share of the way back to firstLambda
+	caution  float64 // the least share of a step's noise that straying by it is charged
+}
+
+func newPlan[S comparable, A any](space *fit.Space[S, A]) plan {
+	p := plan{terms: len(space.Terms), leastHorizon: min(max(space.Span+2, shortHorizon), longHorizon)}
+	if !space.PostDecision {
 		// Scores hold an expectation over the next state, so a long return adds little noise.
-		p.horizon = longest
+		p.leastHorizon = longHorizon
 	}
-	p.lambda = 1 - 4/float64(p.horizon) // a lower one is less noisy, but slower to see far
 	return p
 }
 
 // steady trades speed for safety, after the policy has got worse.
 func (p *plan) steady() {
-	p.lambda, p.caution = (p.lambda+firstLambda)/2, max(1.5*p.caution, 0.002)
+	p.patience, p.caution = (p.patience+1)/2, max(1.5*p.caution, leastCaution)
 }
 
-// firstLambda is λ while the function knows nothing.
-const firstLambda = 0.95
+// A quota says what each chain does in one round.
+type quota struct {
+	segment int     // the chain's steps
+	explore float64 // the chance that it deviates in one
 
-// lambdaIn returns λ for a round.
-func (p *plan) lambdaIn(round int) float64 {
-	return p.lambda + (firstLambda-p.lambda)/(1+float64(round)/32)
+	// Twins branch off until they have taken twinSteps steps, or done twinWork work.
+	twinSteps int
+	twinWork  int64
+
+	horizon int     // the most steps that a twin is followed for
+	every   int     // one in so many of its later steps is a sample
+	lambda  float64 // the weight of simulated costs against fitted values
 }
 
-// gradientSteps is the number in a round.
-const gradientSteps = 96
+// quotaIn returns the quota for a round, given the work of a decision.
+func (p *plan) quotaIn(round int, work float64) quota {
+	horizon := int(min(max(p.memory, float64(p.leastHorizon)), maxHorizon))
+	full := max(fullSegment, 4*horizon)
+	share := firstQuota * (1 + float64(round)/quotaRounds) / chains / (1 + twinsPerStep)
+	segment := int(min(max(share/max(work, 1), float64(2*horizon)), float64(full)))
 
-// batch returns the samples in a gradient step, such that each is used about once.
-func (p *plan) batch() int { return chains * p.samples / gradientSteps }
+	lambda := 1 - lambdaSpans/float64(horizon) // a lower one is less noisy, but slower to see far
+	settled := (1 - p.patience) * float64(round) / float64(round+lambdaRounds)
+	return quota{
+		segment: segment, explore: explorations / float64(horizon),
+		twinSteps: max(twinsPerStep*full, stepsPerTerm*p.terms), twinWork: int64(twinsPerStep * max(share, work*float64(segment))),
+		horizon: horizon, every: max(horizon/(2*shortHorizon), 1),
+		lambda: lambda + (1-settled)*max(firstLambda-lambda, 0),
+	}
+}
+
+const (
+	gradientSteps = 96 // of each learner in a round
+
+	// The learners do about learningShare of the chains' work, at pairWork for one term
+	// of a sample, but use each sample from once to maxReuse times.
+	learningShare, pairWork, maxReuse = 0.15, 4, 8
+
+	// The learning rate starts at firstRate, and falls as one over the square root of
+	// the rounds, counted in rateRounds.
+	firstRate, rateRounds = 3e-3, 20
+)
+
+// batchFor returns the samples in a learner's step, after a round that took so much
+// work for so many samples with so many terms in all.
+func batchFor(work int64, samples, terms int) int {
+	reuse := min(max(learningShare*float64(work)/float64(pairWork*terms+1), 1), maxReuse)
+	return 1 + int(reuse*float64(samples))/(gradientSteps*learners)
+}
 
 // rateIn returns the learning rate for a round.
-func rateIn(round int) float64 { return 3e-3 / math.Sqrt(1+float64(round)/20) }
+func rateIn(round int) float64 { return firstRate / math.Sqrt(1+float64(round)/rateRounds) }

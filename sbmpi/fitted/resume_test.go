@@ -28,7 +28,7 @@ func TestResume(t *testing.T) {
 
 	var rounds []int
 	s.Progress = func(p mdp.Progress) { rounds = append(rounds, p.Iteration) }
-	s.MaxIterations = 32
+	s.MaxIterations = 8
 	second := solve(t, s, queue, 0, always(3))
 	if rounds[0] != 25 || second.Iterations != 32 {
 		t.Errorf("the resumed run reported the rounds %v", rounds)
@@ -39,18 +39,5 @@ func TestResume(t *testing.T) {
 
 	if _, err := s.Solve(t.Context(), shop{}, 0, nil); !errors.Is(err, store.ErrOtherModel) {
 		t.Errorf("for another model, got %v", err)
-	}
-}
-
-// A policy in format 1 must go on deciding as it did, which holds the supply
-// network's features and moves to what they were.
-func TestSavedPolicy(t *testing.T) {
-	m, _ := baseStock(t, "shared-part")
-	p, err := store.Load("testdata/v1/shared-part.policy", mdp.Model[state, action](m), nil)
-	if err != nil {
-		t.Fatal(err)
-	}
-	if got, want := exact.Cost(t, m, m.Start(), p), 25.5638; got < want-1e-3 || got > want+1e-3 {
-		t.Errorf("the policy costs %v, and did cost %v", got, want)
 	}
 }

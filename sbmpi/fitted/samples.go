@@ -12,7 +12,6 @@ type sample struct {
 	terms    [2]int32 // a range of the block's terms
 	features int32    // where the first of them starts in the block's features
 	target   float32
-	weight   float32
 	surprise float32 // the target less what the chains' function foretold
 }
 

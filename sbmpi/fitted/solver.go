@@ -12,6 +12,9 @@ import (
 	"github.com/longrun/longrun/mdp"
 )
 
+// These are of the final estimate, as in [mdp.Simulation].
+const defaultBatches, maxBatches = 32, 100_000
+
 // A Solver finds a good policy for an [mdp.Featured] or [mdp.Editable] model. Its
 // fields are the settings, and the zero value is ready to use.
 type Solver[S comparable, A any] struct {
@@ -19,9 +22,9 @@ type Solver[S comparable, A any] struct {
 	// The default is a minute, unless MaxIterations or the context sets a limit.
 	TimeLimit time.Duration
 
-	// MaxIterations limits the rounds of simulation and fitting, which take some
-	// twenty milliseconds each on a small model. Unlike a time limit it gives the
-	// same result on any machine. Zero means no limit.
+	// MaxIterations limits the rounds of simulation and fitting in one call, which
+	// take some ten milliseconds each on a small model. Unlike a time limit it gives
+	// the same result on any number of cores. Zero means no limit.
 	MaxIterations int
 
 	// Tolerance is the stopping rule: the run has converged when doubling the
@@ -31,6 +34,11 @@ type Solver[S comparable, A any] struct {
 
 	// Confidence is the level of the solution's intervals. The default is 0.95.
 	Confidence float64
+
+	// Batches and BatchLength set the final estimate: so many runs of so many
+	// decisions, which grow longer if the chain mixes slowly. By default there are 32,
+	// and their length is in proportion to the work of the search.
+	Batches, BatchLength int
 
 	// Seed selects the random numbers.
 	Seed uint64
@@ -52,6 +60,8 @@ func (s Solver[S, A]) Solve(ctx context.Context, m mdp.Model[S, A], start S, ini
 	if err := errors.Join(
 		solve.Setting("Tolerance", &s.Tolerance, 2e-4, 0, 1),
 		solve.Setting("MaxIterations", &s.MaxIterations, math.MaxInt, 1, math.MaxInt),
+		solve.Setting("Batches", &s.Batches, 0, 2, maxBatches),
+		solve.Setting("BatchLength", &s.BatchLength, 0, 1, math.MaxInt/max(s.Batches, defaultBatches)),
 		solve.Confidence(&s.Confidence),
 	); err != nil {
 		return nil, fmt.Errorf("fitted: %w", err)
@@ -62,5 +72,5 @@ func (s Solver[S, A]) Solve(ctx context.Context, m mdp.Model[S, A], start S, ini
 
 // simulation returns the settings of the final estimate.
 func (s Solver[S, A]) simulation() mdp.Simulation {
-	return mdp.Simulation{Confidence: s.Confidence, Seed: s.Seed}
+	return mdp.Simulation{Batches: s.Batches, Periods: cmp.Or(s.Batches, defaultBatches) * s.BatchLength, Confidence: s.Confidence, Seed: s.Seed}
 }

@@ -13,152 +13,173 @@ import (
 )
 
 // A trainer runs rounds of simulation and fitting. Within a round the chains act
-// on the last round's function while the learner works on earlier samples, so
+// on the last round's function while the learners work on earlier samples, so
 // all of it runs at once and none depends on what finishes first.
 type trainer[S comparable, A any] struct {
 	plan
 	task  solve.Task[S, A]
-	base  mdp.Policy[S, A] // where searches start; nil stands for the first action
 	space *fit.Space[S, A]
 	seed  uint64
 
-	round   int
-	chains  []chain[S]
-	scouts  []scout[S, A]
-	learner *learner
-	noise   *noise
-	kept    []*block // the window's samples, the oldest first
-	fresh   []*block
+	base    mdp.Policy[S, A] // where searches start
+	trusted bool             // the base policy was given, and is no mere fallback
 
-	// acting is what the chains act on. The average reaches back over a share of
-	// all rounds, and is the more accurate.
-	acting, average *fit.Function
+	round      int
+	chains     []chain[S, A] // nil until the first round of this call
+	simulators []simulator[S, A]
+	learners   []*learner
+	noise      *noise
+	strides    []fit.Stride
+	kept       []*block // the window's samples, the oldest first
+	fresh      []*block
+	batch      int
+
+	// The learners start each round from learning, and the chains act on acting. The
+	// average reaches back over a share of all rounds, and is the most accurate.
+	learning, acting, average *fit.Function
+
+	drawn *fit.Function // as it was when its hidden units were placed
 
 	// These are moving sums over the chains' segments.
 	cost, duration float64
 	visits         moments
+	decay          decay
+
+	// work is that of all rounds in this call, and decisionWork that of a recent decision.
+	work, decisionWork float64
 }
 
-func newTrainer[S comparable, A any](task solve.Task[S, A], space *fit.Space[S, A], seed uint64) *trainer[S, A] {
-	p := newPlan(space.Terms, space.PostDecision)
-	f := fit.NewFunction(fit.NewShape(space.Terms, p.width, p.width/2), random.New(seed, "fitted: weights"))
-	t := &trainer[S, A]{plan: p, task: task, base: task.Initial, space: space, seed: seed, noise: newNoise(len(f.Centre)), visits: newMoments(len(f.Centre))}
-	t.begin(f, 0, 0)
-	return t
-}
-
-// begin starts the training from a function that has had some rounds, and
-// from the gain that they reached.
-func (t *trainer[S, A]) begin(f *fit.Function, round int, gain float64) {
+// setFunction starts the training from a function that has had some rounds, and from
+// the gain that they reached.
+func (t *trainer[S, A]) setFunction(f *fit.Function, round int, gain float64) {
+	t.plan = newPlan(t.space)
 	t.cost, t.duration = gain*math.SmallestNonzeroFloat32, math.SmallestNonzeroFloat32 // which the first round outweighs
-	t.round, t.acting, t.average, t.learner = round, f, f.Clone(), newLearner(t.plan, f.Clone())
-	t.chains = make([]chain[S], chains)
-	for k := range t.chains {
-		t.chains[k] = chain[S]{
-			state:  t.task.Start,
-			visits: newMoments(len(f.Centre)),
-			stream: random.NewStream(random.Derive(t.seed, "fitted: draws", round, k)),
-			rng:    random.New(t.seed, "fitted: branches", round, k),
-		}
-	}
+	t.round, t.learning, t.acting, t.average, t.drawn = round, f, f.Clone(), f.Clone(), f.Clone()
+	t.noise, t.visits = newNoise(len(f.Centre)), newMoments(len(f.Centre))
+	t.strides = slices.Repeat([]fit.Stride{{Step: 1}}, t.space.Moves)
 }
 
 // gain returns the chains' recent cost per unit of time.
-func (t *trainer[S, A]) gain() float64 {
-	return t.cost / t.duration
-}
+func (t *trainer[S, A]) gain() float64 { return t.cost / t.duration }
 
 // policy returns the best guess so far at the optimal policy.
 func (t *trainer[S, A]) policy() *fit.Policy[S, A] {
-	return &fit.Policy[S, A]{Space: t.space, Base: t.base, Guide: t.guide(t.average.Clone())}
+	return &fit.Policy[S, A]{Space: t.space, Base: t.base, Guide: t.guide(t.average.Clone(), true), Prices: t.task.Prices}
 }
 
-func (t *trainer[S, A]) guide(f *fit.Function) fit.Guide {
-	caution, margin := t.noise.caution(f.Shape, t.caution)
-	return fit.Guide{Function: f, Gain: t.gain(), Caution: caution, Margin: margin}
+// guide returns the guide to a function. Unless search is set it follows the base policy.
+func (t *trainer[S, A]) guide(f *fit.Function, search bool) *fit.Guide {
+	g := fit.Guide{Function: f, Gain: t.gain(), Trusted: t.trusted, Strides: t.strides}
+	switch {
+	case search && t.trusted:
+		g.Caution = t.noise.cautions(f.Shape, t.caution, math.MaxFloat32)
+	case search:
+		g.Caution = t.noise.cautions(f.Shape, t.caution, 0)
+	}
+	return fit.NewGuide(g)
 }
 
-// train runs one round.
-func (t *trainer[S, A]) train(ctx context.Context) error {
-	for len(t.fresh) < chains {
-		t.fresh = append(t.fresh, &block{})
+// start sets the chains off. They take a segment without twins, which brings them
+// among typical states, and shows the features' scales and the moves' steps.
+func (t *trainer[S, A]) start(ctx context.Context) error {
+	features := len(t.acting.Centre)
+	for k := range chains {
+		t.chains = append(t.chains, chain[S, A]{
+			state: t.task.Start, visits: newMoments(features), noise: newTally(features),
+			stream: random.NewStream(random.Derive(t.seed, "fitted: draws", t.round, k)),
+			rng:    random.New(t.seed, "fitted: branches", t.round, k),
+		})
 	}
-	for len(t.scouts) < min(par.Workers(), chains+1) {
-		t.scouts = append(t.scouts, scout[S, A]{plan: t.plan, model: t.task.Model, searcher: t.space.NewSearcher(t.base), postDecision: t.space.PostDecision})
+	for range learners {
+		t.learners = append(t.learners, newLearner(t.learning))
 	}
-	guide := t.guide(t.acting)
-	if t.round < warmUp && t.base != nil {
-		guide.Caution = nil
+	realised, _ := t.task.Model.(mdp.Realised[S, A])
+	for range min(par.Workers(), chains+learners) {
+		t.simulators = append(t.simulators, simulator[S, A]{
+			model: t.task.Model, realised: realised, searcher: t.space.NewSearcher(t.base),
+			postDecision: t.space.PostDecision, shape: t.acting.Shape,
+		})
 	}
-	for k := range t.scouts {
-		t.scouts[k].searcher.Use(guide)
-		t.scouts[k].lambda = t.lambdaIn(t.round)
-	}
-	learning := len(t.kept) > 0
-	err := par.ForWorkers(ctx, len(t.scouts), chains+1, func(worker, job int) error {
-		switch {
-		case job > 0:
-			return t.scouts[worker].gather(ctx, &t.chains[job-1], t.acting.Shape, t.fresh[job-1])
-		case learning:
-			return t.learner.learn(ctx, t.kept, rateIn(t.round), random.New(t.seed, "fitted: batches", t.round))
-		}
-		return nil
-	})
-	if err != nil {
+	if err := t.simulate(ctx, quota{segment: fullSegment}, t.guide(t.acting, !t.trusted), nil); err != nil {
 		return err
 	}
-	t.round++
-	t.keepFresh()
-	t.acting = t.acting.Clone() // a searcher knows a function by its address
-	if learning {
-		t.updateAverages()
+	if t.round == 0 {
+		for k := range t.chains {
+			t.visits.take(&t.chains[k].visits, 1)
+		}
+		t.rescale(&tally{})
 	}
-	latest := t.kept[len(t.kept)-chains:]
-	t.noise.count(t.acting.Shape, latest)
-	t.rescale(latest)
-	t.noise.weigh(t.acting.Shape, latest)
+	t.survey()
 	return nil
 }
 
-// keepFresh moves the round's samples into the window, and recycles the oldest.
-func (t *trainer[S, A]) keepFresh() {
-	t.kept, t.fresh = append(t.kept, t.fresh...), nil
-	if rounds := min(window, 1+t.round/4); len(t.kept) > rounds*chains {
-		t.fresh = slices.Clone(t.kept[:chains])
-		t.kept = slices.Delete(t.kept, 0, chains)
+// simulate runs the chains, and beside them the learners if there is a lesson.
+func (t *trainer[S, A]) simulate(ctx context.Context, q quota, guide *fit.Guide, l *lesson) error {
+	for len(t.fresh) < chains {
+		t.fresh = append(t.fresh, &block{})
 	}
-	keep := 1 - 1/max(float64(t.round)/8, 1)
+	scales := guide.Function.Scales()
+	for k := range t.simulators {
+		s := &t.simulators[k]
+		s.quota, s.scales = q, scales
+		s.searcher.Use(guide)
+	}
+	return par.ForWorkers(ctx, len(t.simulators), len(t.learners)+chains, func(worker, job int) error {
+		if k := job - len(t.learners); k >= 0 {
+			err := t.simulators[worker].gather(ctx, &t.chains[k], t.fresh[k])
+			if err == nil {
+				t.noise.observe(t.acting.Shape, t.fresh[k], &t.chains[k].noise)
+			}
+			return err
+		}
+		if l == nil {
+			return nil
+		}
+		return t.learners[job].learn(ctx, l, random.New(t.seed, "fitted: batches", t.round, job))
+	})
+}
+
+// survey fits the moves' steps to the chains' latest decisions.
+func (t *trainer[S, A]) survey() {
+	var states []S
+	var actions []A
 	for k := range t.chains {
-		c := &t.chains[k]
-		t.cost, t.duration = keep*t.cost+c.cost, keep*t.duration+c.duration
-		t.visits.take(&c.visits, keep)
-		keep = 1
+		states, actions = append(states, t.chains[k].states[:]...), append(actions, t.chains[k].actions[:]...)
 	}
+	searcher := t.simulators[0].searcher
+	searcher.Use(t.guide(t.acting, false))
+	t.strides = searcher.Survey(states, actions)
 }
 
-func (t *trainer[S, A]) updateAverages() {
-	blend := func(f *fit.Function, rounds float64) {
-		share := 1 / max(rounds, 1)
-		for i, w := range t.learner.mean {
-			f.Weights[i] += share * (w - f.Weights[i])
+// train runs one round. After an error the trainer has its policy, but cannot go on.
+func (t *trainer[S, A]) train(ctx context.Context) error {
+	if t.chains == nil {
+		if err := t.start(ctx); err != nil {
+			return err
 		}
 	}
-	blend(t.acting, float64(t.round)*actingLag)
-	blend(t.average, float64(t.round)*averageLag)
-}
-
-// rescale fits the functions' scales to the states that the chains now visit. At
-// first they are simply set, which keeps the hidden units bending among those
-// states. Later the weights change to match, which keeps what has been learned.
-func (t *trainer[S, A]) rescale(latest []*block) {
-	centre, spread := t.visits.scales(t.noise.steps, t.acting.Spread)
-	t.noise.update(t.acting.Shape, spread, latest, 1-1/(1+float64(t.round)/8))
-	sizes := t.noise.sizes(t.acting, spread)
-	for _, f := range []*fit.Function{t.acting, t.average, t.learner.function} {
-		if t.round <= settling {
-			copy(f.Centre, centre)
-			copy(f.Spread, spread)
+	if !t.trusted && t.round < warmUp {
+		// The first policies may be so bad that their chains drift away.
+		for k := range t.chains {
+			t.chains[k].state = t.task.Start
 		}
-		f.Rescale(centre, spread, sizes)
 	}
+	var l *lesson
+	if len(t.kept) > 0 {
+		l = t.newLesson(rateIn(t.round))
+	}
+	q := t.quotaIn(t.round, t.decisionWork)
+	if err := t.simulate(ctx, q, t.guide(t.acting, t.round >= warmUp || !t.trusted), l); err != nil {
+		return err
+	}
+	t.round++
+	if l != nil {
+		t.updateAverages()
+	}
+	t.rescale(t.collect(q))
+	if t.round&(t.round-1) != 0 {
+		return nil
+	}
+	t.survey() // whenever the rounds have doubled
+	return t.refit(ctx)
 }

@@ -1,4 +1,4 @@
-package fit
+package fitv1
 
 import (
 	"math"
@@ -14,7 +14,7 @@ type evaluator struct {
 	salt     uint64 // changes with the function, which empties the memory
 	memory   []memo
 	factors  []uint64 // of the hash, which is a weighted sum of the features' bits
-	pass     Pass
+	pass     pass
 }
 
 // A memo is known by a 64-bit hash alone: a false match is far rarer than a
@@ -50,7 +50,7 @@ func (e *evaluator) term(term int, features []float64) float64 {
 	}
 	m := &e.memory[hash>>(64-memoryBits)]
 	if m.hash != hash {
-		*m = memo{hash, Forward(e.function, term, x, &e.pass)}
+		*m = memo{hash, forward(e.function, term, x, &e.pass)}
 	}
 	return m.value
 }
