@@ -51,7 +51,8 @@ type Solver[S comparable, A any] struct {
 
 	// Batches (B) and BatchLength (Q) set the final estimate: so many runs of so
 	// many decisions on average, which grow longer if the chain mixes slowly. The
-	// defaults are 32 and 32768, or less for a model in parts or a tight time limit.
+	// defaults are 32 and 32768, or, if neither is set, less for a model in parts
+	// or a tight time limit.
 	Batches, BatchLength int
 
 	// Paper, if set, selects the paper's own rules for the search, in place of
@@ -75,15 +76,15 @@ var _ mdp.Solver[int, int] = Solver[int, int]{}
 // If states hardly ever recur, so that a table could learn nothing, there is no
 // solution and the error matches [mdp.ErrTooLarge].
 func (s Solver[S, A]) Solve(ctx context.Context, m mdp.Model[S, A], start S, initial mdp.Policy[S, A]) (*mdp.Solution[S, A], error) {
-	batches, length := s.Batches, s.BatchLength
+	fixed := s.Batches != 0 || s.BatchLength != 0
 	s, err := s.withDefaults()
 	if err != nil {
 		return nil, fmt.Errorf("sbmpi: %w", err)
 	}
 	// What the user leaves open, the frame fits to the time and the number of parts.
-	simulation := mdp.Simulation{Batches: batches, Confidence: s.Confidence, Seed: s.Seed}
-	if batches != 0 || length != 0 {
-		simulation.Periods = s.Batches * s.BatchLength
+	simulation := mdp.Simulation{Confidence: s.Confidence, Seed: s.Seed}
+	if fixed {
+		simulation.Batches, simulation.Periods = s.Batches, s.Batches*s.BatchLength
 	}
 	frame := solve.Frame{Name: "sbmpi", SideBySide: sideBySide, TimeLimit: s.TimeLimit, Progress: s.Progress, Checkpoint: s.Checkpoint}
 	return solve.Search(ctx, frame, m, start, initial, solve.Method[S, A]{Search: s.search, Simulation: simulation})

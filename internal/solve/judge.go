@@ -22,8 +22,8 @@ const (
 	patience, risingPatience = 64, 8
 )
 
-// accepted is the verdict that gives no reason to keep the initial policy.
-const accepted mdp.Reason = ""
+// lookLengths lists the lengths of the looks, as multiples of the final estimate's.
+var lookLengths = []float64{1.0 / 16, 1.0 / 4, 1, 4, 16}
 
 // A judge decides between a candidate and the initial policy, and measures the winner.
 type judge[S comparable, A any] struct {
@@ -47,11 +47,12 @@ func (j judge[S, A]) solution(ctx context.Context, candidate mdp.Policy[S, A], r
 	var c *mdp.Comparison
 	var err error
 	if candidate != nil {
-		if c, reason, err = j.choose(ctx, candidate); c == nil {
+		var choice look
+		if choice, err = j.choose(ctx, candidate); choice.Comparison == nil {
 			return nil, err
 		}
-		if reason == accepted {
-			choice, cut := c, err
+		if c, reason = choice.Comparison, choice.verdict; reason == accepted {
+			cut := err
 			if c, reason, err = j.confirm(ctx, candidate, choice); c == nil {
 				return nil, err
 			}
@@ -77,75 +78,59 @@ func (j judge[S, A]) solution(ctx context.Context, candidate mdp.Policy[S, A], r
 	return solution, joinDistinct(err, unmeasured)
 }
 
-// choose makes ever longer paired simulations until one is clear.
-func (j judge[S, A]) choose(ctx context.Context, candidate mdp.Policy[S, A]) (c *mdp.Comparison, reason mdp.Reason, err error) {
-	limited, cancel := graceful(ctx, choosingShare)
-	defer cancel()
-	for look, length := range []float64{1.0 / 16, 1.0 / 4, 1, 4} {
-		settings := j.settings(length, min(length*patience, patience), "judge: choose", look)
-		settings.Confidence = choosingConfidence
-		next, err := j.compare(ctx, limited, settings, j.task.Initial, candidate)
-		if next == nil {
-			return nil, "", err
-		}
-		// A look that time cuts short may know less than the one before.
-		if c == nil || err == nil || bounded(next.Savings[1]) {
-			c, reason = next, j.verdict(next, choosingConfidence)
-		}
-		hopeless := reason == mdp.NotSettled && (length >= 1 || !(c.Savings[1].Mean > 0))
-		if reason == accepted || reason == mdp.WorseCandidate || hopeless || err != nil {
-			return c, reason, err
-		}
-	}
-	return c, reason, nil
+// A look is one of the simulations that a choice rests on.
+type look struct {
+	*mdp.Comparison
+	length  float64 // as a multiple of the final estimate's
+	verdict mdp.Reason
 }
 
-// confirm makes the final estimate of a chosen candidate. It need not show the saving
-// again, but vetoes a candidate that seems no better or has not settled.
-func (j judge[S, A]) confirm(ctx context.Context, candidate mdp.Policy[S, A], choice *mdp.Comparison) (*mdp.Comparison, mdp.Reason, error) {
+// choose makes ever longer paired simulations until one is clear.
+func (j judge[S, A]) choose(ctx context.Context, candidate mdp.Policy[S, A]) (last look, _ error) {
+	limited, cancel := graceful(ctx, choosingShare)
+	defer cancel()
+	for k, length := range lookLengths {
+		settings := j.settings(length, min(length*patience, patience), "judge: choose", k)
+		settings.Confidence = choosingConfidence
+		c, err := j.compare(ctx, limited, settings, j.task.Initial, candidate)
+		if c == nil {
+			return look{}, err
+		}
+		// A look that time cuts short may know less than the one before.
+		if k == 0 || err == nil || bounded(c.Savings[1]) {
+			last = look{c, length, j.verdict(c, choosingConfidence)}
+		}
+		// The next look halves the interval. The dearest is taken only if that would do.
+		saving := last.Savings[1]
+		noisy := last.verdict == mdp.TooMuchNoise && (k < len(lookLengths)-2 || saving.Mean+saving.Lower > 0)
+		early := last.verdict == mdp.NotSettled && length < 1 && saving.Mean > 0
+		if err != nil || !noisy && !early {
+			return last, err
+		}
+	}
+	return last, nil
+}
+
+// confirm makes the final estimate of a chosen candidate, no shorter than the look that
+// chose it. It need not show the saving again, but vetoes a candidate that seems no
+// better or has not settled.
+func (j judge[S, A]) confirm(ctx context.Context, candidate mdp.Policy[S, A], choice look) (*mdp.Comparison, mdp.Reason, error) {
 	limited, cancel := graceful(ctx, finalShare)
 	defer cancel()
-	rising, most := !bounded(choice.Costs[0]), float64(patience)
+	rising, least, most := !bounded(choice.Costs[0]), max(choice.length, 1), float64(patience)
 	if rising {
-		most = risingPatience
+		most = max(least, risingPatience)
 	}
-	c, err := j.compare(ctx, limited, j.settings(1, most, "judge: confirm"), j.task.Initial, candidate)
+	c, err := j.compare(ctx, limited, j.settings(least, most, "judge: confirm"), j.task.Initial, candidate)
 	if c == nil {
 		return nil, "", err
 	}
 	reason := j.verdict(c, j.simulation.Confidence)
 	undecided := reason == mdp.TooMuchNoise || reason == mdp.NotSettled && rising && bounded(c.Costs[1])
-	if undecided && j.serves(c, 1) && (c.Savings[1].Mean > 0 || j.misses(choice, 0, choosingConfidence)) {
+	if undecided && j.serves(c, 1) && (c.Savings[1].Mean > 0 || j.misses(choice.Comparison, 0, choosingConfidence)) {
 		reason = accepted
 	}
 	return c, reason, err
-}
-
-// verdict says why a comparison does not show its second policy to beat its first.
-func (j judge[S, A]) verdict(c *mdp.Comparison, confidence float64) mdp.Reason {
-	switch saving := c.Savings[1]; {
-	case math.IsInf(saving.Lower, -1):
-		return mdp.NotSettled
-	case j.misses(c, 1, confidence):
-		return mdp.WorseCandidate
-	case !j.serves(c, 1):
-		return mdp.TooMuchNoise
-	case saving.Lower > 0, j.misses(c, 0, confidence):
-		return accepted
-	case saving.Upper <= 0 && j.serves(c, 0):
-		return mdp.WorseCandidate
-	}
-	return mdp.TooMuchNoise
-}
-
-// misses reports whether a comparison shows that a policy misses the targets.
-func (j judge[S, A]) misses(c *mdp.Comparison, policy int, confidence float64) bool {
-	return j.targets != nil && shownToMiss(j.targets, c.Service[policy], confidence)
-}
-
-// serves reports whether a policy's simulated service is at or near the targets.
-func (j judge[S, A]) serves(c *mdp.Comparison, policy int) bool {
-	return j.targets == nil || near(j.targets, c.Service[policy])
 }
 
 func (j judge[S, A]) accept(candidate mdp.Policy[S, A], c *mdp.Comparison) *mdp.Solution[S, A] {
