@@ -69,7 +69,9 @@ func (e *explorer[S, A]) fill(ctx context.Context, start S, report func(states i
 	if err := e.open(start); err != nil {
 		return err
 	}
-	report(1)
+	if report(1); e.horizon == 0 && sp.tooWide(ctx, start, l) {
+		return l.errStates()
+	}
 	reported, unchecked := time.Now(), 0
 	e.room.Store(l.bytes)
 	for {

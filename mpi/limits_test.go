@@ -261,3 +261,16 @@ func TestStagesMergeWhenMemoryIsShort(t *testing.T) {
 		t.Errorf("the policy costs %v, want %v", own, known.Best)
 	}
 }
+
+func TestWideActionIsRefusedUnlisted(t *testing.T) {
+	solution, err := solver{}.Solve(t.Context(), funcs(t, mdp.Funcs[int, int]{
+		Actions: func(int) iter.Seq[int] { return upTo(1) },
+		Cost:    func(_, _ int) float64 { return 0 },
+		Sample:  func(_, _ int, rng *rand.Rand) int { return rng.IntN(1 << 30) },
+		Transitions: func(_, _ int) iter.Seq2[int, float64] {
+			t.Error("the outcomes are listed")
+			return surely(0)
+		},
+	}), 0, nil)
+	wantTooLarge(t, solution != nil, err, "MaxStates")
+}

@@ -103,25 +103,13 @@ func (w *walker[S, A]) round(ctx context.Context) error {
 // A list without entries is a fault, and panics.
 func (w *walker[S, A]) step() {
 	before := w.entries
-	w.fresh = w.fresh[:0]
-	if w.staged != nil {
-		for stage := range w.staged.Stages() {
-			w.results = w.results[:0]
-			w.staged.Choices(stage, w.at)(func(result S, _ float64) bool {
-				w.results = append(w.results, result)
-				return w.wantsMore(len(w.results), stage)
-			})
-			w.at = w.results[w.pick(len(w.results), stage)]
-		}
+	if w.fresh = w.fresh[:0]; w.staged != nil {
+		after := w.chooseStages()
 		w.results = w.results[:0]
-		w.staged.Outcomes(w.at)(w.mark)
+		w.staged.Outcomes(after)(w.mark)
 	} else {
-		w.actions, w.results = w.actions[:0], w.results[:0]
-		w.view.actions(w.at)(func(a A) bool {
-			w.actions = append(w.actions, a)
-			return w.wantsMore(len(w.actions), 0)
-		})
-		w.model.Transitions(w.at, w.actions[w.pick(len(w.actions), 0)])(w.mark)
+		w.results = w.results[:0]
+		w.model.Transitions(w.at, w.chooseAction())(w.mark)
 	}
 	if len(w.fresh) > 0 {
 		w.at, w.wasted, w.changes = w.fresh[w.rng.IntN(len(w.fresh))], 0, 0
@@ -138,6 +126,29 @@ func (w *walker[S, A]) step() {
 	}
 }
 
+// chooseStages picks a choice in each stage, and returns the post-decision state.
+func (w *walker[S, A]) chooseStages() S {
+	partial := w.at
+	for stage := range w.staged.Stages() {
+		w.results = w.results[:0]
+		w.staged.Choices(stage, partial)(func(result S, _ float64) bool {
+			w.results = append(w.results, result)
+			return w.wantsMore(len(w.results), stage)
+		})
+		partial = w.results[w.pick(len(w.results), stage)]
+	}
+	return partial
+}
+
+func (w *walker[S, A]) chooseAction() A {
+	w.actions = w.actions[:0]
+	w.view.actions(w.at)(func(a A) bool {
+		w.actions = append(w.actions, a)
+		return w.wantsMore(len(w.actions), 0)
+	})
+	return w.actions[w.pick(len(w.actions), 0)]
+}
+
 func (w *walker[S, A]) mark(next S, p float64) bool {
 	if w.entries++; p > 0 {
 		place := w.nodes[0].Hash(next) >> 32 * uint64(32*int64(len(w.marks))) >> 32
@@ -149,14 +160,15 @@ func (w *walker[S, A]) mark(next S, p float64) bool {
 	return w.entries < 2*roundEntries
 }
 
-// The leanings that are not to any choice.
+// The leanings of one stage, and that to any choice in all stages.
 const (
 	toFirst = iota
 	toLast
+	toAny uint64 = math.MaxUint64
 )
 
 // firstLeanings are to the first, the last and any choice, in all stages.
-var firstLeanings = []uint64{0, math.MaxUint64 / 3, math.MaxUint64}
+var firstLeanings = []uint64{toFirst, toAny / 3 * toLast, toAny}
 
 func (w *walker[S, A]) leaning(stage int) uint64 { return w.leanings >> (2 * (stage & 31)) & 3 }
 

@@ -48,7 +48,7 @@ func (r *run[S, A]) widen(ctx context.Context, first mdp.Policy[S, A]) (*mdp.Sol
 		case r.workingLimits == "" && (err == nil || last == nil):
 			return solution, err
 		case err != nil && last == nil:
-			return solution, fmt.Errorf("within the working limits (%s): %w", limits, err)
+			return solution, fmt.Errorf("%w (within the working limits: %s)", err, limits)
 		case err != nil && !solve.Stopped(err) && !errors.Is(err, mdp.ErrTooLarge):
 			return nil, err
 		case err != nil:
