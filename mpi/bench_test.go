@@ -1,8 +1,14 @@
 package mpi_test
 
 import (
+	"encoding/binary"
 	"errors"
+	"math"
 	"math/rand/v2"
+	"os"
+	"path/filepath"
+	"slices"
+	"strconv"
 	"testing"
 
 	"gonum.org/v1/gonum/floats"
@@ -16,7 +22,7 @@ import (
 )
 
 // These benchmarks are meant for -benchtime 1x. Their metrics are those of the
-// last run. See comparePeers for how to run other solvers beside them.
+// last run. See comparePeers and compareRelease for how to run other solvers beside them.
 
 // randomTable draws successors, weights and costs uniformly.
 func randomTable(tb testing.TB, states, actions, successors int) *table.Model {
@@ -61,14 +67,39 @@ func measureSolve[S comparable, A any](b *testing.B, m mdp.Model[S, A], start S)
 	return u
 }
 
+// writeTable returns a file with a little-endian record for each state and action:
+// the cost as a float64, the successors as int32s, and their probabilities as float64s.
+func writeTable(b *testing.B, m *table.Model) (path string) {
+	var data, probabilities []byte
+	for s := range m.States() {
+		for a := range m.Actions(s) {
+			data, probabilities = binary.LittleEndian.AppendUint64(data, math.Float64bits(m.Cost(s, a))), probabilities[:0]
+			for next, p := range m.Transitions(s, a) {
+				data = binary.LittleEndian.AppendUint32(data, uint32(next))
+				probabilities = binary.LittleEndian.AppendUint64(probabilities, math.Float64bits(p))
+			}
+			data = append(data, probabilities...)
+		}
+	}
+	path = filepath.Join(b.TempDir(), "table")
+	if err := os.WriteFile(path, data, 0o600); err != nil {
+		b.Fatal(err)
+	}
+	return path
+}
+
 func BenchmarkRandom(b *testing.B) {
 	for range b.N {
+		var m *table.Model
 		ours := measure(func() func() float64 {
-			m := randomTable(b, 100_000, 10, 20)
+			m = randomTable(b, 100_000, 10, 20)
 			return func() float64 { return exact.Optimum(b, m, 0).Gain }
 		})
 		ours.report(b)
-		comparePeers(b, ours, 0.005, "random", 100_000) // each has its own draw
+		compareRelease(b, ours)
+		if slices.ContainsFunc(peers, func(peer string) bool { return len(command(peer)) > 0 }) {
+			comparePeers(b, ours, "random", strconv.Itoa(m.States()), writeTable(b, m))
+		}
 	}
 }
 
@@ -76,13 +107,16 @@ func BenchmarkTandem(b *testing.B) {
 	for range b.N {
 		ours := measureSolve(b, testbed.Tandem{Buffer: 300}, [2]int{})
 		ours.report(b)
-		comparePeers(b, ours, 1e-5, "tandem", 300)
+		compareRelease(b, ours)
+		comparePeers(b, ours, "tandem", "300")
 	}
 }
 
 func BenchmarkCrissCross(b *testing.B) {
 	for range b.N {
-		measureSolve(b, testbed.CrissCross{Arrival: 0.9, Buffer: 100}, [3]int{}).report(b)
+		ours := measureSolve(b, testbed.CrissCross{Arrival: 0.9, Buffer: 100}, [3]int{})
+		ours.report(b)
+		compareRelease(b, ours)
 	}
 }
 
@@ -104,7 +138,9 @@ func BenchmarkNetwork(b *testing.B) {
 		b.Run(name, func(b *testing.B) {
 			m := testbed.Supply(b, name)
 			for range b.N {
-				measureSolve(b, m, m.Start()).report(b)
+				ours := measureSolve(b, m, m.Start())
+				ours.report(b)
+				compareRelease(b, ours)
 			}
 		})
 	}
@@ -162,16 +198,19 @@ func BenchmarkScale(b *testing.B) {
 	}
 }
 
-// BenchmarkRefusal times the default settings on networks that are too large.
+// BenchmarkRefusal times the default settings on models that are too large.
 func BenchmarkRefusal(b *testing.B) {
-	for _, name := range []string{"three-stage", "four-shops", "national"} {
-		b.Run(name, func(b *testing.B) {
-			m := testbed.Supply(b, name)
-			for b.Loop() {
-				if _, err := (networkSolver{}).Solve(b.Context(), m, m.Start(), nil); !errors.Is(err, mdp.ErrTooLarge) {
-					b.Fatal(err)
-				}
-			}
-		})
+	for _, name := range []string{"three-stage", "four-shops", "national", "stores-3", "stores-10", "stores-50", "regional"} {
+		m := testbed.Supply(b, name)
+		b.Run(name, func(b *testing.B) { refuse(b, m, m.Start()) })
+	}
+	b.Run("no-floor", func(b *testing.B) { refuse(b, noFloor{10}, 0) })
+}
+
+func refuse[S comparable, A any](b *testing.B, m mdp.Model[S, A], start S) {
+	for b.Loop() {
+		if _, err := (mpi.Solver[S, A]{}).Solve(b.Context(), m, start, nil); !errors.Is(err, mdp.ErrTooLarge) {
+			b.Fatal(err)
+		}
 	}
 }

@@ -15,8 +15,8 @@ import (
 const (
 	crowdedShare = 8
 
-	// The bytes of a partial result, with its name and its values, and of a choice.
-	resultBytes = 40
+	// About the bytes of a partial result, with its values, and of a choice.
+	resultBytes = 28
 	choiceBytes = 6
 )
 

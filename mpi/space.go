@@ -114,16 +114,17 @@ func (sp *space[S, A]) tableStates() int {
 	return 0
 }
 
-// bytes returns the least memory that solving takes.
+// bytes returns the least memory that solving takes. The names of partial results
+// are freed before the work begins.
 func (sp *space[S, A]) bytes() int64 {
-	n := sp.graph.WorkingBytes()
-	if sp.nodes != nil {
-		n += sp.graph.Bytes()
+	if sp.nodes == nil {
+		return sp.graph.WorkingBytes()
 	}
-	for _, level := range sp.nodes {
-		n += level.Bytes()
+	var partials int64
+	for _, level := range sp.nodes[1:] {
+		partials += level.Bytes()
 	}
-	return n
+	return sp.graph.Bytes() + sp.nodes[0].Bytes() + max(partials, sp.graph.WorkingBytes())
 }
 
 // forgetPartials frees the names of all nodes but the states.

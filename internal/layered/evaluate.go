@@ -65,7 +65,7 @@ const (
 func (e *evaluator) solve(ctx context.Context, rates []float64, before span, discount, tolerance float64) (ok bool, err error) {
 	n, entries := len(rates), e.graph.transitions(e.steps)
 	room := e.room - sparse.ChainBytes(n, entries)
-	if room < 0 {
+	if room < sparse.KrylovBytes(n, entries) { // a factorisation would take more still
 		return false, nil
 	}
 	if err := e.graph.Chain(ctx, e.steps, &e.chain); err != nil {
@@ -85,10 +85,7 @@ func (e *evaluator) solve(ctx context.Context, rates []float64, before span, dis
 		}
 		return true, e.substitute(ctx, rates, before.middle(), discount)
 	}
-	if room -= sparse.KrylovBytes(n, entries); room < 0 {
-		return false, nil
-	}
-	if err := e.krylov.Prepare(ctx, &e.chain, discount, room); err != nil {
+	if err := e.krylov.Prepare(ctx, &e.chain, discount, room-sparse.KrylovBytes(n, entries)); err != nil {
 		return false, err
 	}
 	e.centre(rates, before.middle())

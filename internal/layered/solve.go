@@ -68,7 +68,12 @@ func (s *Settings) report(r *Result) error {
 
 // WorkingBytes returns the least memory that solving takes, besides the graph.
 func (g *Graph) WorkingBytes() int64 {
-	return 24*int64(g.Nodes()) + int64(48+4*len(g.Layers))*int64(g.States())
+	const (
+		byNode  = 8 + 4 + 4         // a value, a choice and the best choice
+		byState = 3*8 + (4+8) + 2*8 // three vectors, a step, and the sweeper's share
+		byPick  = 4
+	)
+	return byNode*int64(g.Nodes()) + int64(byState+byPick*len(g.Layers))*int64(g.States())
 }
 
 // A Result is a policy with bounds that enclose its gain and the optimum.

@@ -1,7 +1,9 @@
 package sparse
 
 import (
+	"errors"
 	"math/rand/v2"
+	"runtime"
 	"slices"
 	"testing"
 
@@ -119,5 +121,77 @@ func TestComponentsAgainstGonum(t *testing.T) {
 		if want := len(topo.TarjanSCC(g)); count != want {
 			t.Errorf("seed %d: %d components, want %d", seed, count, want)
 		}
+	}
+}
+
+// grid returns a walk on a square, at random rates.
+func grid(rng *rand.Rand, side int) *Chain {
+	c := new(Chain)
+	for i := range side * side {
+		for _, j := range []int{i - side, i - 1, i + 1, i + side} {
+			if j >= 0 && j < side*side && (j/side == i/side || j%side == i%side) {
+				c.Add(int32(j), 0.5+rng.Float64())
+			}
+		}
+		c.End()
+	}
+	return c
+}
+
+// spread returns the width of (σI − Q)x − 1{state 0}.
+func spread(c *Chain, discount float64, x []float64) float64 {
+	r := c.outflow()
+	for i := range r {
+		r[i] = (r[i]+discount)*x[i] - c.dot(i, x)
+	}
+	r[0]--
+	return floats.Max(r) - floats.Min(r)
+}
+
+func TestFactorsFollowChangedRates(t *testing.T) {
+	rng := rand.New(rand.NewPCG(1, 5))
+	c := grid(rng, 70)
+	d, err := Plan(t.Context(), c, unlimitedWork, unlimitedBytes)
+	if err != nil || len(d.waves) < 2 {
+		t.Fatalf("the plan has one wave, or the error %v", err)
+	}
+	for round, discount := range []float64{0.01, 0.01, 0.01, 0.001} {
+		c.rates[rng.IntN(len(c.rates))] += 5
+		x := make([]float64, c.States())
+		x[0] = 1
+		if err := errors.Join(d.Factor(t.Context(), c, discount), d.Solve(t.Context(), x)); err != nil {
+			t.Fatal(err)
+		}
+		if got := spread(c, discount, x); !(got < 1e-13) {
+			t.Errorf("round %d leaves a residual of %v", round, got)
+		}
+	}
+}
+
+// Without its coarse level the method would take hundreds of steps.
+func TestKrylovOnSeveralSlabs(t *testing.T) {
+	if testing.Short() {
+		t.Skip("not in a short run")
+	}
+	const discount = 1e-9
+	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(0))
+	c := grid(rand.New(rand.NewPCG(1, 6)), 260)
+	var solutions [2][]float64
+	for k, cores := range []int{1, 3} {
+		runtime.GOMAXPROCS(cores)
+		var krylov Krylov
+		x := make([]float64, c.States())
+		x[0] = 1
+		if err := krylov.Prepare(t.Context(), c, discount, unlimitedBytes); err != nil || len(krylov.slabs) < 3 {
+			t.Fatalf("%d slabs and %v", len(krylov.slabs), err)
+		}
+		reached, err := krylov.Solve(t.Context(), x, 1e-5, 60)
+		if got := spread(c, discount, x); err != nil || reached > 1e-5 || !(got < 2e-5) {
+			t.Errorf("it reached %v, and leaves a residual of %v, with %v", reached, got, err)
+		}
+		solutions[k] = x
+	}
+	if !slices.Equal(solutions[0], solutions[1]) {
+		t.Error("the solution depends on the cores")
 	}
 }
