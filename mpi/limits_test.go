@@ -250,7 +250,7 @@ func TestStagesMergeWhenMemoryIsShort(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	best, together, err := networkSolver{MaxMemory: 8 << 20}.SolveAndCount(t.Context(), m, m.Start())
+	best, together, err := networkSolver{MaxMemory: 16 << 20}.SolveAndCount(t.Context(), m, m.Start())
 	if err != nil {
 		t.Fatal(err)
 	}

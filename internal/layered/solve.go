@@ -24,16 +24,15 @@ func (t Tolerance) Times(x float64) Tolerance { return Tolerance{x * t.Absolute,
 // less than 1, and up if the gain is so large that this would be past twelve digits.
 func (g *Graph) DefaultTolerance() Tolerance {
 	var scale float64
-	for _, layer := range g.Layers {
-		for i := 0; i < layer.Rows() && scale < 1; i++ {
-			_, costs := layer.Row(i)
-			durations := g.durations(i)
-			for c, cost := range costs {
-				if durations != nil {
-					cost /= durations[c]
-				}
-				scale = max(scale, math.Abs(cost))
-			}
+	if g.Durations == nil {
+		for _, layer := range g.Layers {
+			scale = max(scale, layer.Largest())
+		}
+	}
+	for s := 0; g.Durations != nil && s < g.States() && scale < 1; s++ {
+		_, costs := g.Layers[0].Row(s)
+		for c, duration := range g.durations(s) {
+			scale = max(scale, math.Abs(costs[c])/duration)
 		}
 	}
 	return Tolerance{1e-6 * min(scale, 1), 1e-12}
@@ -69,8 +68,8 @@ func (s *Settings) report(r *Result) error {
 // WorkingBytes returns the least memory that solving takes, besides the graph.
 func (g *Graph) WorkingBytes() int64 {
 	const (
-		byNode  = 8 + 4 + 4         // a value, a choice and the best choice
-		byState = 3*8 + (4+8) + 2*8 // three vectors, a step, and the sweeper's share
+		byNode  = 8 + 4 + 4           // a value, a choice and the best choice
+		byState = 3*8 + (4 + 8) + 2*8 // three vectors, a step, and the sweeper's share
 		byPick  = 4
 	)
 	return byNode*int64(g.Nodes()) + int64(byState+byPick*len(g.Layers))*int64(g.States())

@@ -27,6 +27,7 @@ type Matrix struct {
 	entries int64
 	bytes   int64 // of the full pages
 	longest int
+	largest float64
 	width   uint32 // more than any column
 
 	// recent says where the last page has the values with a given hash.
@@ -45,6 +46,9 @@ func (m *Matrix) Entries() int64 { return m.entries }
 
 // Longest returns the number of entries in the longest row.
 func (m *Matrix) Longest() int { return m.longest }
+
+// Largest returns the greatest size of a value.
+func (m *Matrix) Largest() float64 { return m.largest }
 
 // Bytes returns the memory held.
 func (m *Matrix) Bytes() int64 {
@@ -75,6 +79,11 @@ func (m *Matrix) Append(columns []int32, values []float64) {
 	if held := p.Values[min(int(*at), len(p.Values)):]; len(held) < len(values) || !slices.Equal(held[:len(values)], values) {
 		*at = uint32(len(p.Values))
 		p.Values = append(p.Values, values...)
+		for _, x := range values {
+			if x = math.Abs(x); x > m.largest {
+				m.largest = x
+			}
+		}
 	}
 	p.Heads[len(p.Heads)-1].Value = min(*at, uint32(len(p.Values)))
 	p.Columns = append(p.Columns, columns...)
