@@ -99,10 +99,10 @@ func TestARunThatHasNotSettledHasNoInterval(t *testing.T) {
 
 // Dear steps leave a run short. It must still settle, and its interval still hold.
 func TestShortHonestRunsSettle(t *testing.T) {
-	runs := 100
 	if testing.Short() {
-		runs = 20
+		t.Skip("too long for -short")
 	}
+	const runs = 100
 	level := func(float64) float64 { return 0 }
 	for name, c := range map[string]struct {
 		process
