@@ -10,6 +10,9 @@ import (
 	"github.com/longrun/longrun/mdp"
 )
 
+// followedStates is how many states one core asks a policy about at a time.
+const followedStates = 256
+
 // begin makes the search begin from a policy: from its relative values if it has
 // one for every state, and otherwise from its actions.
 func (sp *space[S, A]) begin(ctx context.Context, policy mdp.Policy[S, A], settings *layered.Settings) (err error) {
@@ -23,7 +26,7 @@ func (sp *space[S, A]) begin(ctx context.Context, policy mdp.Policy[S, A], setti
 		return err
 	}
 	settings.First = steps
-	return sparse.Blocks(ctx, sp.states.Len(), 256, func(_, from, to int) {
+	return sparse.Blocks(ctx, sp.states.Len(), followedStates, func(_, from, to int) {
 		for i := from; i < to && ctx.Err() == nil; i++ {
 			sp.follow(policy, i, steps)
 		}

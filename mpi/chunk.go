@@ -152,12 +152,13 @@ func (c *chunk[S, A]) addOutcome(next S, p float64) bool {
 
 // count counts an entry of a row with a length so far, and reports whether to go on.
 func (c *chunk[S, A]) count(length int, what string) bool {
-	if c.entries++; c.entries%checkEvery == 0 || length >= 1<<20 {
+	if c.entries++; c.entries%checkEvery == 0 || length >= minRowLimit {
 		c.checkLimits(length, what)
 	}
 	return c.err == nil
 }
 
+// checkEvery entries come between looks at the context, as a model may be slow to list each.
 const checkEvery = 64
 
 func (c *chunk[S, A]) checkLimits(length int, what string) {

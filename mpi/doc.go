@@ -16,6 +16,10 @@
 // other. In a multichain model the gain depends on the start, and [Policy.Gain]
 // gives it for every state. Results do not depend on the number of cores.
 //
+// An [mdp.Truncatable] model is solved within working limits, which widen until the
+// gain stops moving. The bounds then hold for the limits that the solution names.
+// For discounted cost, see [mdp.Discount].
+//
 // # Given policies
 //
 // [Solver.Evaluate] returns a policy's gain, with the same kind of bounds, and

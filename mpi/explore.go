@@ -13,7 +13,8 @@ import (
 )
 
 const (
-	// A batch has up to batchChunks chunks, of about chunkEntries entries each.
+	// A batch has up to batchChunks chunks, of about chunkEntries entries each. A
+	// chunk then fits a core's cache, and a batch keeps many cores busy.
 	batchChunks  = 32
 	chunkEntries = 4096
 

@@ -63,6 +63,10 @@ var _ mdp.Solver[int, int] = Solver[int, int]{}
 // The search begins from the policy initial, which also answers in states that
 // cannot be reached. It may be nil.
 //
+// An [mdp.Truncatable] model is solved within ever wider working limits, until two
+// gains in a row agree. The bounds hold for the solution's Limits. If the next
+// limits are too large, the last solution comes with the error.
+//
 // A run that ctx or a limit on time, iterations or precision ends returns its
 // best policy and bounds with the error. Before the first iteration those are
 // the initial policy and infinite bounds. A model past MaxStates or MaxMemory
@@ -79,7 +83,8 @@ func (s Solver[S, A]) Solve(ctx context.Context, m mdp.Model[S, A], start S, ini
 // parts if the policy is an [mdp.SeparablePolicy].
 //
 // The solution's policy decides as the given one does. Limits and errors are
-// those of [Solver.Solve], but no checkpoint is kept.
+// those of [Solver.Solve], but no checkpoint is kept. In an [mdp.Truncatable] model
+// the policy is followed as far as [Solver.Analyse] follows it.
 func (s Solver[S, A]) Evaluate(ctx context.Context, m mdp.Model[S, A], start S, policy mdp.Policy[S, A]) (*mdp.Solution[S, A], error) {
 	s.Checkpoint = mdp.Checkpoint{}
 	return solve.Run(ctx, s.frame(true), splitAs(m, policy), start, policy, func(ctx context.Context, task solve.Task[S, A]) (*mdp.Solution[S, A], error) {

@@ -93,9 +93,9 @@ func (s *search) solve(ctx context.Context) (ok bool, err error) {
 	return e.solve(ctx, s.rates, s.span, s.discount.rate, s.Tolerance.At(s.gain()))
 }
 
-// routeToBestClass leads a policy with unequal recurrent classes to the best of them, and
-// reports whether it did. Improvement would do so too, but by one step of the
-// way in each iteration.
+// routeToBestClass leads a policy with unequal recurrent classes to the best of
+// them, and reports whether it did. Improvement would do so too, but by one step of
+// the way in each iteration.
 func (s *search) routeToBestClass(ctx context.Context) (bool, error) {
 	e := &s.evaluator
 	classes, err := e.chain.Classes(ctx)

@@ -50,7 +50,7 @@ func findEndComponents(ctx context.Context, n *nodes) (*endComponents, error) {
 			return n.collect(ctx, component, count, gone)
 		}
 		for at := 0; at < len(going); at++ {
-			if at%1024 == 0 && ctx.Err() != nil {
+			if at%sparse.CheckEvery == 0 && ctx.Err() != nil {
 				return nil, ctx.Err()
 			}
 			for _, v := range n.into(going[at]) {

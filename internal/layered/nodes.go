@@ -94,7 +94,7 @@ func (n *nodes) route(ctx context.Context, choices Choices, goals []int32, allow
 	}
 	for _, change := range []bool{false, true} {
 		for at := 0; at < len(queue); at++ {
-			if at%1024 == 0 && ctx.Err() != nil {
+			if at%sparse.CheckEvery == 0 && ctx.Err() != nil {
 				return false, ctx.Err()
 			}
 			w := queue[at]

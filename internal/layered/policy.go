@@ -69,13 +69,7 @@ func (g *Graph) Follow(ctx context.Context, choices Choices, steps *Steps) error
 			}
 		}
 		for k, layer := range g.Layers {
-			for s := from; s < to; s++ {
-				node := steps.Rows[s]
-				targets, costs := layer.Row(int(node))
-				c := choices[k][node]
-				steps.Rows[s] = targets[c]
-				steps.Costs[s] += costs[c]
-			}
+			layer.Step(steps.Rows[from:to], steps.Costs[from:to], choices[k])
 		}
 	})
 }

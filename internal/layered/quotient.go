@@ -108,6 +108,17 @@ func (q *quotient) enclose(ctx context.Context) error {
 	return err
 }
 
+const (
+	// The first ε suits runs that stop within firstRunLength steps.
+	firstRunLength = 1024
+
+	// ε then falls as far as the bounds were too wide, at least by minFall, and by
+	// fallMargin more, as runs grow longer with it. After maxTries it is lost in rounding.
+	minFall    = 1e-2
+	fallMargin = 16
+	maxTries   = 4
+)
+
 // solve narrows the bounds to a width, and reports whether it could.
 //
 // If each step costs ε more, and the rates are within ε of 0, then the values
@@ -119,7 +130,7 @@ func (q *quotient) solve(ctx context.Context, m *multichain, width float64) (con
 	// ages at no cost to the gain are then cut short.
 	open := func(b span) bool { return b.width() > width/2 }
 	known := slices.Clone(q.bounds)
-	for step, tries := width/1024, 0; tries < 4; tries++ {
+	for step, tries := width/firstRunLength, 0; tries < maxTries; tries++ {
 		upper, ok, err := q.leastPayment(ctx, m, known, open, step)
 		if !ok {
 			return false, err
@@ -144,7 +155,7 @@ func (q *quotient) solve(ctx context.Context, m *multichain, width float64) (con
 		if widest <= width {
 			return true, nil
 		}
-		step *= min(width/widest, 1e-2) / 16
+		step *= min(width/widest, minFall) / fallMargin
 	}
 	return false, nil
 }

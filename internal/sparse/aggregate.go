@@ -4,9 +4,12 @@ import (
 	"context"
 )
 
-// weakRate returns the rate below which one of a state's rates is weak: a thousandth
-// of their mean, as in a long row all may be small.
-func weakRate(rates []float64) float64 { return 1e-3 * sum(rates) / float64(len(rates)) }
+// A rate is weak if it is less than weakShare of its state's mean rate. Iteration
+// would take thousands of steps to feel it.
+const weakShare = 1e-3
+
+// weakRate returns the rate below which one of a state's rates is weak.
+func weakRate(rates []float64) float64 { return weakShare * sum(rates) / float64(len(rates)) }
 
 // sum is for short rows, where it is faster than a vector kernel.
 func sum(xs []float64) (total float64) {

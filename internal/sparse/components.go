@@ -20,7 +20,7 @@ func Components(ctx context.Context, n int, edges Edges) (component []int32, cou
 		calls = append(calls, call{v, component[v], 0})
 	}
 	for root, steps := 0, 0; root < n || len(calls) > 0; steps++ {
-		if steps%1024 == 0 && ctx.Err() != nil {
+		if steps%CheckEvery == 0 && ctx.Err() != nil {
 			return nil, 0, ctx.Err()
 		}
 		if len(calls) == 0 {

@@ -10,8 +10,18 @@ import (
 // errCostly ends a plan that will pass its limits.
 var errCostly = errors.New("the factors cost too much")
 
-// leafSize is the size of a part that is not worth cutting.
-const leafSize = 12
+const (
+	// leafSize is the size of a part that is not worth cutting.
+	leafSize = 12
+
+	// A hub has more neighbours than a grid's stencil, hubMargin, and hubFactor times
+	// the mean together.
+	hubMargin = 40
+	hubFactor = 10
+
+	// A separator cuts off 1/minSideShare or more, which keeps the recursion shallow.
+	minSideShare = 10
+)
 
 // A dissection orders a chain's states for elimination by nested dissection,
 // with separators from breadth-first levels (George and Liu, 1978). It ignores
@@ -40,7 +50,7 @@ func dissect(ctx context.Context, c *Chain, maxWork float64) (*dissection, error
 	// A hub, such as a state that every repair leads to, would put all states
 	// within a few levels. Hubs are eliminated last.
 	var hubs []int32
-	many := 40 + 10*len(d.neighbours.columns)/n
+	many := hubMargin + hubFactor*len(d.neighbours.columns)/n
 	for v := range int32(n) {
 		if len(d.around(v)) > many {
 			hubs = append(hubs, v)
@@ -104,7 +114,7 @@ func (d *dissection) search(root int32, stamp int) error {
 	for at < len(d.queue) {
 		d.levels = append(d.levels, len(d.queue))
 		for end := len(d.queue); at < end; at++ {
-			if at%1024 == 0 && d.ctx.Err() != nil {
+			if at%CheckEvery == 0 && d.ctx.Err() != nil {
 				return d.ctx.Err()
 			}
 			for _, w := range d.around(d.queue[at]) {
@@ -187,14 +197,14 @@ func (d *dissection) cut(from, to int) (int32, error) {
 }
 
 // narrowest returns the inner level of the last search that is smallest beside
-// the two sides that it parts. It parts off a tenth at least, or is the median.
+// the two sides that it parts. If none parts off enough, it is the median.
 func (d *dissection) narrowest() (best int) {
 	least, n := math.Inf(1), len(d.queue)
 	for level := 1; level+2 < len(d.levels); level++ {
 		before, after := d.levels[level], n-d.levels[level+1]
 		score := float64(n-before-after) / (float64(before) * float64(after))
 		switch {
-		case min(before, after) >= n/10 && score < least:
+		case min(before, after) >= n/minSideShare && score < least:
 			best, least = level, score
 		case math.IsInf(least, 1) && before <= n/2:
 			best = level

@@ -6,14 +6,16 @@ import (
 	"github.com/longrun/longrun/internal/par"
 )
 
+// CheckEvery short steps of a loop take long enough to hide a look at its context.
+const CheckEvery = 1024
+
 // Each calls f(i) for each i in [0, n), in order, unless ctx ends first.
 func Each(ctx context.Context, n int, f func(i int)) error {
-	const stretch = 1024
-	for from := 0; from < n; from += stretch {
+	for from := 0; from < n; from += CheckEvery {
 		if err := ctx.Err(); err != nil {
 			return err
 		}
-		for i := from; i < min(from+stretch, n); i++ {
+		for i := from; i < min(from+CheckEvery, n); i++ {
 			f(i)
 		}
 	}

@@ -53,3 +53,22 @@ func (m *Matrix) Minimise(y []float64, at []int32, x []float64, from, to int) {
 		from = end
 	}
 }
+
+// Step replaces each of rows by the column of its chosen entry, and adds that entry's
+// value to its sum. Each short loop reads one place for a row, so that many waits for
+// memory overlap.
+func (m *Matrix) Step(rows []int32, sums []float64, choices []int32) {
+	var heads [batchRows]simd.Head
+	for len(rows) > 0 {
+		some := rows[:min(batchRows, len(rows))]
+		for k, i := range some {
+			head, c := m.pages[i>>simd.PageBits].Heads[i&(PageRows-1)], uint32(choices[i])
+			heads[k] = simd.Head{Column: head.Column + c, Value: head.Value + c}
+		}
+		for k, i := range some {
+			p := &m.pages[i>>simd.PageBits]
+			some[k], sums[k] = p.Columns[heads[k].Column], sums[k]+p.Values[heads[k].Value]
+		}
+		rows, sums = rows[len(some):], sums[len(some):]
+	}
+}
