@@ -41,6 +41,7 @@ func newSearch(ctx context.Context, g *Graph, settings Settings) (*search, error
 	s.evaluator = evaluator{
 		graph: g, steps: s.First, room: s.Room, maxWork: workPerEntry,
 		correction: make([]float64, g.States()), sweeper: sweeper{shared: !b.unshared},
+		rough: true, // the first policy to be solved is seldom the last
 	}
 	if s.First == nil {
 		s.evaluator.steps = g.NewSteps()
