@@ -6,8 +6,10 @@ type Featured[S comparable, A any] interface {
 	Model[S, A]
 
 	// Features appends the numbers for s to dst: finite, and always as many.
-	// Their scale does not matter. If the model is a [PostDecision], s is a
-	// result of After; otherwise it is an ordinary state.
+	// Their scale does not matter. List like things in one order, such as the same
+	// three numbers for each store, so that a solver can derive their totals.
+	// If the model is a [PostDecision], s is a result of After; otherwise it is an
+	// ordinary state.
 	Features(dst []float64, s S) []float64
 }
 

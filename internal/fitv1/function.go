@@ -47,12 +47,6 @@ func (s *Shape) layers(term int, weights []float64) (l layers) {
 	return l
 }
 
-// Term returns views of one term's weights. A hidden layer's matrix has a row for each unit.
-func (f *Function) Term(term int) (matrices, biases [2][]float64, output, linear []float64) {
-	l := f.layers(term, f.Weights)
-	return [2][]float64{l.first.matrix, l.second.matrix}, [2][]float64{l.first.bias, l.second.bias}, l.output, l.linear
-}
-
 // A Function maps features to a relative value.
 type Function struct {
 	*Shape
@@ -63,6 +57,15 @@ type Function struct {
 
 	Weights []float64
 }
+
+// Term returns views of one term's weights. A hidden layer's matrix has a row for each unit.
+func (f *Function) Term(term int) (matrices, biases [2][]float64, output, linear []float64) {
+	l := f.layers(term, f.Weights)
+	return [2][]float64{l.first.matrix, l.second.matrix}, [2][]float64{l.first.bias, l.second.bias}, l.output, l.linear
+}
+
+// Value returns one term's value at its features x.
+func (f *Function) Value(term int, x []float64) float64 { return forward(f, term, x, &pass{}) }
 
 // A pass holds one term's inputs and activations.
 type pass struct{ inputs, first, second []float64 }

@@ -3,8 +3,12 @@ package neural
 import (
 	"fmt"
 	"math/rand/v2"
+	"slices"
 	"testing"
 	"time"
+
+	"gonum.org/v1/gonum/blas"
+	"gonum.org/v1/gonum/blas/gonum"
 
 	"github.com/longrun/longrun/internal/simd"
 )
@@ -14,6 +18,29 @@ func peak() (best float64) {
 	for range 20 {
 		began := time.Now()
 		best = max(best, simd.Spin32(200_000)/float64(time.Since(began)+1))
+	}
+	return best
+}
+
+// rowByRow returns the best time that gonum's float64 kernels take for the products of one
+// row's passes. That is how version 1 worked, less its activations.
+func rowByRow(s Shape) time.Duration {
+	const repeats = 200
+	var kernels gonum.Implementation
+	in, first, second := s.Inputs, s.Hidden[0], s.Hidden[1]
+	ones := func(n int) []float64 { return slices.Repeat([]float64{1}, n) }
+	x, w1, g1, h1, d1, w2, g2, h2 := ones(in), ones(in*first), ones(in*first), ones(first), ones(first), ones(first*second), ones(first*second), ones(second)
+	best := time.Hour
+	for range 20 {
+		began := time.Now()
+		for range repeats {
+			kernels.Dgemv(blas.NoTrans, first, in, 1, w1, in, x, 1, 0, h1, 1)
+			kernels.Dgemv(blas.NoTrans, second, first, 1, w2, first, h1, 1, 0, h2, 1)
+			kernels.Dger(second, first, 1, h2, 1, h1, 1, g2, first)
+			kernels.Dgemv(blas.Trans, second, first, 1, w2, first, h2, 1, 0, d1, 1)
+			kernels.Dger(first, in, 1, d1, 1, x, 1, g1, in)
+		}
+		best = min(best, time.Since(began)/repeats)
 	}
 	return best
 }
@@ -41,6 +68,7 @@ func BenchmarkPass(b *testing.B) {
 					perRow := float64(b.Elapsed()) / float64(b.N) / float64(rows)
 					b.ReportMetric(perRow, "ns/row")
 					b.ReportMetric(float64(2*products)/perRow, "GFLOP/s")
+					b.ReportMetric(float64(rowByRow(shape))/perRow, "×version1")
 					if level > simd.Plain {
 						b.ReportMetric(100*float64(2*products)/perRow/peak(), "%peak")
 					}

@@ -92,6 +92,11 @@ func solve[S comparable, A any](tb testing.TB, s fitted.Solver[S, A], m mdp.Mode
 	return solution
 }
 
+// valuesOnly hides a network's slopes, so that only values are fitted.
+func valuesOnly(m *supplychain.Model) mdp.Model[state, action] {
+	return struct{ mdp.Editable[state, action] }{m}
+}
+
 // baseStock returns a sample network with its best known base-stock policy.
 func baseStock(tb testing.TB, name string) (*supplychain.Model, *pullpolicy.Policy) {
 	tb.Helper()

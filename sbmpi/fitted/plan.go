@@ -46,6 +46,10 @@ const (
 	// number of features. If differences last longer, it grows up to maxHorizon.
 	shortHorizon, longHorizon, maxHorizon = 16, 48, 1024
 
+	// horizonGrowth is the most by which the horizon is multiplied in a round, so that
+	// one noisy measure cannot make a round long.
+	horizonGrowth = 1.25
+
 	// lambdaSpans is how many times the reach of a λ-return, 1/(1-λ), fits the horizon.
 	lambdaSpans = 4
 

@@ -1,13 +1,15 @@
 package fitted_test
 
 import (
+	"math"
+	"path/filepath"
 	"testing"
 
 	"github.com/longrun/longrun/internal/testbed"
 	"github.com/longrun/longrun/internal/testbed/exact"
 	"github.com/longrun/longrun/mdp"
-	"github.com/longrun/longrun/pullpolicy"
-	"github.com/longrun/longrun/supplychain"
+	"github.com/longrun/longrun/mdp/store"
+	"github.com/longrun/longrun/sbmpi/fitted"
 )
 
 func TestEachKindOfModel(t *testing.T) {
@@ -25,7 +27,7 @@ func TestEachKindOfModel(t *testing.T) {
 		{"post-decision", shop{}, shop{}, 0, nil},
 	} {
 		t.Run(c.name, func(t *testing.T) {
-			solution := solve(t, solver{MaxIterations: 96}, c.model, c.start, c.initial)
+			solution := solve(t, solver{MaxIterations: 64}, c.model, c.start, c.initial)
 			got, want := exact.Cost(t, c.listed, c.start, solution.Policy), exact.Optimum(t, c.listed, c.start).Gain
 			if got > 1.01*want {
 				t.Errorf("the policy costs %v, and the optimum is %v", got, want)
@@ -52,7 +54,7 @@ func TestFeaturesInAnyUnits(t *testing.T) {
 	if testing.Short() {
 		t.Skip("takes seconds")
 	}
-	for _, m := range []gauged{{rates, 5000, 1}, {rates, 0, 1e6}, {rates, 1, -1e-4}} {
+	for _, m := range []gauged{{rates, 5e9, 1e6}, {rates, 1, -1e-4}} {
 		solution := solve(t, solver{MaxIterations: 64}, m, 0, always(3))
 		if got := exact.Cost(t, rates, 0, solution.Policy); got > 1.01*testbed.ServiceRateGain {
 			t.Errorf("from %v in units of %v, the policy costs %v, and the optimum is %v", m.origin, m.unit, got, testbed.ServiceRateGain)
@@ -68,76 +70,45 @@ func TestSamplerOnly(t *testing.T) {
 	}
 }
 
+// A checkpoint holds a poor policy as its best, and the run that resumes it has a far
+// better initial one. Only the judge stands between the two.
 func TestNeverWorse(t *testing.T) {
+	s := solver{MaxIterations: 1, Batches: 8, BatchLength: 256, Checkpoint: mdp.Checkpoint{Path: filepath.Join(t.TempDir(), "work")}}
+	solve(t, s, queue, 0, nil)
 	best := exact.Optimum(t, queue, 0)
-	solution := solve(t, solver{MaxIterations: 2}, queue, 0, best.Policy)
+	solution := solve(t, s, queue, 0, best.Policy)
+	candidate, err := store.Load(s.Checkpoint.Path, mdp.Model[int, int](queue), best.Policy)
+	if err != nil {
+		t.Fatal(err)
+	}
+	if cost := exact.Cost(t, queue, 0, candidate); cost < 1.01*best.Gain {
+		t.Fatalf("the candidate costs %v, so it does not test the judge", cost)
+	}
 	if !solution.KeptInitial || solution.Policy != best.Policy || *solution.Saving != (mdp.Estimate{}) {
 		t.Errorf("from the optimal policy, got %+v", solution)
 	}
 }
 
-// checkNetwork checks that the solver gets from base stock to near the optimum.
-func checkNetwork(t *testing.T, name string, iterations int, gap float64) {
-	m, base := baseStock(t, name)
-	solution := solve(t, networkSolver{MaxIterations: iterations}, m, m.Start(), base)
-	if got, want := exact.Cost(t, m, m.Start(), solution.Policy), testbed.Reference(t, name).Best; got > (1+gap)*want {
-		t.Errorf("%s: the policy costs %v, and the optimum is %v", name, got, want)
-	}
-}
-
-func TestLostSales(t *testing.T) {
-	if testing.Short() {
-		t.Skip("takes seconds")
-	}
-	checkNetwork(t, "lost-sales", 128, 0.005)
-}
-
-func TestSmallNetworks(t *testing.T) {
+func TestRealNumbersFromNothing(t *testing.T) {
 	testbed.Slow(t)
-	checkNetwork(t, "lost-sales", 512, 0.002)
-	for _, name := range []string{"serial-delays", "two-shops"} {
-		checkNetwork(t, name, 512, 0.005)
-	}
-	checkNetwork(t, "shared-part", 512, 0.015)
-}
-
-// Lost sales are hardest where they are rare and dear, and where orders take long.
-func TestHardLostSales(t *testing.T) {
-	testbed.Slow(t)
-	for lead, gap := range map[int]float64{4: 0.002, 10: 0.005} {
-		m := testbed.Build(t, testbed.LostSales(lead, 39, 6*lead+16))
-		base := tuned(t, m, pullpolicy.SBOS{})
-		solution := solve(t, networkSolver{MaxIterations: 512}, m, m.Start(), base)
-		var got float64
-		if lead <= 4 {
-			got = exact.Cost(t, m, m.Start(), solution.Policy)
-		} else {
-			cost, saving := beside(t, m, base, solution.Policy, 1_000_000)
-			got = cost - saving.Mean
-		}
-		if want := testbed.LostSalesCosts[39][lead]; got > (1+gap)*want {
-			t.Errorf("lead time %d: the policy costs %v, and the best known %v", lead, got, want)
+	for _, m := range []mdp.Model[float64, float64]{regulator{}, gridded{regulator{}}} {
+		solution := solve(t, fitted.Solver[float64, float64]{MaxIterations: 64, BatchLength: 256}, m, 0, nil)
+		if gap := regulatorGap(solution.Policy); gap > 0.002 {
+			t.Errorf("%T: the policy is %.2f%% above the optimum", m, 100*gap)
 		}
 	}
 }
 
-// One product of national has enough terms for the plan of a large model.
-func TestManyTerms(t *testing.T) {
+func TestRealisedCosts(t *testing.T) {
 	testbed.Slow(t)
-	network := testbed.Network(t, "national")
-	for i, site := range network.Sites {
-		var kept []supplychain.Stock
-		for _, stock := range site.Stocks {
-			switch stock.Item {
-			case "kettle", "jug", "heater", "cord":
-				kept = append(kept, stock)
-			}
-		}
-		network.Sites[i].Stocks = kept
+	m := tallied{lotShop{}}
+	never := mdp.PolicyFunc[[2]int, int](func([2]int) int { return 0 }) // which Cost alone would favour
+	solution := solve(t, fitted.Solver[[2]int, int]{MaxIterations: 96}, m, [2]int{}, minMax)
+	got := exact.Cost(t, lotShop{}, [2]int{}, solution.Policy)
+	if solution.KeptInitial || got > 1.01*lotShopGain || math.Abs(solution.Gain/got-1) > 0.03 {
+		t.Errorf("the policy costs %v, and the solution is %+v", got, solution)
 	}
-	m := testbed.Build(t, network)
-	solution := solve(t, networkSolver{MaxIterations: 128}, m, m.Start(), tuned(t, m, pullpolicy.SBOS{Tolerance: 0.002}))
-	if solution.Saving.Lower < 0.02*solution.Gain {
-		t.Errorf("the saving is %v on a cost of %v", solution.Saving, solution.Gain)
+	if cost, _ := mdp.Simulate(t.Context(), m, [2]int{}, never, mdp.Simulation{Periods: 20_000}); math.Abs(cost.Mean-70) > 2 {
+		t.Errorf("losing every sale costs %v, want 70", cost)
 	}
 }

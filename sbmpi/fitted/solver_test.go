@@ -13,7 +13,6 @@ import (
 
 	"github.com/longrun/longrun/internal/testbed"
 	"github.com/longrun/longrun/mdp"
-	"github.com/longrun/longrun/supplychain"
 )
 
 func TestSameOnAnyCores(t *testing.T) {
@@ -24,7 +23,7 @@ func TestSameOnAnyCores(t *testing.T) {
 		runtime.GOMAXPROCS(cores)
 		gains = append(gains, [2]float64{
 			solve(t, solver{MaxIterations: 2, Seed: 5}, shop{}, 0, nil).Gain,
-			solve(t, networkSolver{MaxIterations: 2, Seed: 5}, m, m.Start(), nil).Gain,
+			solve(t, networkSolver{MaxIterations: 2, Seed: 5}, valuesOnly(m), m.Start(), nil).Gain,
 		})
 	}
 	if gains[0] != gains[1] {
@@ -41,11 +40,21 @@ func TestLimitsAreReported(t *testing.T) {
 	}
 }
 
+func TestLengthOfTheEstimate(t *testing.T) {
+	width := func(length int) float64 {
+		solution := solve(t, solver{MaxIterations: 1, BatchLength: length}, queue, 0, always(3))
+		return solution.Upper - solution.Lower
+	}
+	if ratio := width(512) / width(16*512); ratio < 2 || ratio > 8 {
+		t.Errorf("16 times the length narrows the interval by a factor of %v, want about 4", ratio)
+	}
+}
+
 func TestConverges(t *testing.T) {
 	if testing.Short() {
 		t.Skip("takes seconds")
 	}
-	solution, err := solver{MaxIterations: 200, Tolerance: 0.05}.Solve(t.Context(), shop{}, 0, nil)
+	solution, err := solver{MaxIterations: 200, Tolerance: 0.05, BatchLength: 512}.Solve(t.Context(), shop{}, 0, nil)
 	if err != nil || !solution.Converged {
 		t.Errorf("got %+v, %v", solution, err)
 	}
@@ -129,6 +138,8 @@ func TestErrors(t *testing.T) {
 		{solver{MaxIterations: -1}, queue, "MaxIterations is -1"},
 		{solver{Tolerance: math.NaN()}, queue, "Tolerance is NaN"},
 		{solver{Confidence: 95}, queue, "Confidence is 95"},
+		{solver{Batches: 1}, queue, "Batches is 1"},
+		{solver{BatchLength: -1}, queue, "BatchLength is -1"},
 		{solver{TimeLimit: -1}, queue, "TimeLimit is -1ns"},
 	} {
 		if solution, err := c.solver.Solve(t.Context(), c.model, 0, nil); solution != nil || err == nil || !strings.Contains(err.Error(), c.want) {
@@ -139,7 +150,7 @@ func TestErrors(t *testing.T) {
 
 // A blinded network's editor reports its first feature as a fixed number.
 type blinded struct {
-	*supplychain.Model
+	mdp.Editable[state, action]
 	feature float64
 }
 
@@ -149,7 +160,7 @@ type blindedEditor struct {
 }
 
 func (m blinded) Editor() mdp.Editor[state, action] {
-	return blindedEditor{m.Model.Editor(), m.feature}
+	return blindedEditor{m.Editable.Editor(), m.feature}
 }
 
 func (e blindedEditor) Features() []float64 {

@@ -148,7 +148,11 @@ func (t *trainer[S, A]) survey() {
 	}
 	searcher := t.simulators[0].searcher
 	searcher.Use(t.guide(t.acting, false))
-	t.strides = searcher.Survey(states, actions)
+	strides := searcher.Survey(states, actions)
+	for k, old := range t.strides { // a fixed cost stays, even where no decision shows it now
+		strides[k].StartsLot, strides[k].EndsLot = strides[k].StartsLot || old.StartsLot, strides[k].EndsLot || old.EndsLot
+	}
+	t.strides = strides
 }
 
 // train runs one round. After an error the trainer has its policy, but cannot go on.

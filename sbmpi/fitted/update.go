@@ -23,7 +23,7 @@ func (t *trainer[S, A]) collect(q quota) *tally {
 		keep = 1
 	}
 	t.work, t.decisionWork = t.work+float64(work+twinWork), float64(work)/float64(chains*q.segment)
-	t.batch, t.memory = batchFor(work+twinWork, samples, terms), t.decay.memory()
+	t.batch, t.memory = batchFor(work+twinWork, samples, terms), min(t.decay.memory(), horizonGrowth*float64(q.horizon))
 
 	t.kept, t.fresh = append(t.kept, t.fresh...), nil
 	if rounds := min(window, 1+t.round/4); len(t.kept) > rounds*chains {

@@ -1,12 +1,10 @@
-package fitted_test
+package main
 
 import (
 	"iter"
 	"math"
 	"math/rand/v2"
 	"slices"
-
-	"github.com/longrun/longrun/mdp"
 )
 
 const stores, production, depotRoom, storeRoom = 10, 100, 1000, 100
@@ -122,31 +120,6 @@ func (m retail) Features(dst []float64, s chain) []float64 {
 		dst = appendFloats(dst, s.Stores[i][:m.storeDelay+1])
 	}
 	return append(dst, float64(s.Lost))
-}
-
-// fill raises the stores to level, the lowest first if the warehouse runs out.
-func (retail) fill(s *chain, level int) (a plan) {
-	var position [stores]int
-	for i := range stores {
-		position[i] = sum(s.Stores[i][:])
-	}
-	for left, line := s.Depot[0], slices.Min(position[:]); left > 0 && line < level; line++ {
-		for i := 0; i < stores && left > 0; i++ {
-			if position[i] <= line {
-				a[i], left = a[i]+1, left-1
-			}
-		}
-	}
-	return a
-}
-
-// orderUpTo has the level v[0] at the warehouse and v[1] at the stores.
-func (m retail) orderUpTo(v []int) mdp.PolicyFunc[chain, plan] {
-	return func(s chain) plan {
-		a := m.fill(&s, v[1])
-		a[stores] = int16(clamp(v[0]-sum(s.Depot[:])+sum(a[:]), 0, production))
-		return a
-	}
 }
 
 // binomial returns the probabilities of 0 to n successes.
