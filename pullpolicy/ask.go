@@ -18,7 +18,11 @@ func (d *decider) ask(p *supplychain.Position, order []int) {
 		d.countInProcess(p)
 	}
 	for _, i := range d.sole {
-		order[i] = d.request(p, i, i, 0, p.Limit(i))
+		order[i] = p.Limit(i)
+	}
+	d.holdBack(p, d.sole, 0, 0, order)
+	for _, i := range d.withLots {
+		order[i] = d.routes[i].Round(order[i], p.Limit(i))
 	}
 	// The dual-index rule: each link sees what will have arrived within its own lead
 	// time, with the orders just placed on faster ones. The slowest sees everything.
@@ -29,7 +33,10 @@ func (d *decider) ask(p *supplychain.Position, order []int) {
 			if k < len(links)-1 {
 				unseen = p.Outstanding(i) - p.OutstandingWithin(i, int(math.Round(d.routes[r].MeanLeadTime)))
 			}
-			order[r] = d.request(p, r, i, placed-unseen, min(p.Limit(r), p.Room(i)-placed))
+			limit := min(p.Limit(r), p.Room(i)-placed)
+			order[r] = limit
+			d.holdBack(p, links[k:k+1], i-r, int64(placed-unseen), order)
+			order[r] = d.routes[r].Round(order[r], limit)
 			placed += order[r]
 		}
 	}
@@ -44,29 +51,38 @@ func (d *decider) enter(phase int) {
 	}
 }
 
-// request returns the order on route r of stock i, when some extra units count as
-// outstanding. Its sums have 64 bits, as a level may be Unlimited.
-func (d *decider) request(p *supplychain.Position, r, i, extra, limit int) int {
-	wanted, outstanding := int64(limit), int64(p.Outstanding(i))+int64(extra)
+// holdBack lowers the orders of some routes to what the controls allow, when some extra
+// units count as outstanding. Route r belongs to stock r+offset. The sums have 64 bits,
+// as a level may be Unlimited.
+func (d *decider) holdBack(p *supplychain.Position, routes []int, offset int, extra int64, order []int) {
+	lower := func(r, bound int, count int64) {
+		order[r] = int(max(min(int64(order[r]), int64(bound)-count-extra), 0))
+	}
 	if d.cards != nil {
-		wanted = min(wanted, int64(d.cards[r])-int64(p.Occupied(i))-int64(extra))
-	}
-	if d.levels != nil {
-		wanted = min(wanted, int64(d.levels[r])-int64(d.echelon[i])-outstanding)
-	}
-	if d.caps != nil && d.caps[r] != Unlimited {
-		wanted = min(wanted, int64(d.caps[r])-d.inProcess[i]-outstanding)
-	}
-	if d.mins != nil {
-		position := int64(p.Net(i)) + outstanding
-		if wanted = min(wanted, int64(d.maxes[r])-position); position > int64(d.mins[r]) {
-			return 0
+		for _, r := range routes {
+			lower(r, d.cards[r], int64(p.Occupied(r+offset)))
 		}
 	}
-	if route := &d.routes[r]; route.hasLots && wanted > 0 {
-		return route.Round(int(wanted), limit)
+	if d.levels != nil {
+		for _, r := range routes {
+			lower(r, d.levels[r], int64(d.echelon[r+offset])+int64(p.Outstanding(r+offset)))
+		}
 	}
-	return int(max(wanted, 0))
+	if d.caps != nil {
+		for _, r := range routes {
+			if d.caps[r] != Unlimited {
+				lower(r, d.caps[r], d.inProcess[r+offset]+int64(p.Outstanding(r+offset)))
+			}
+		}
+	}
+	if d.mins != nil {
+		for _, r := range routes {
+			position := int64(p.Net(r+offset)) + int64(p.Outstanding(r+offset))
+			if lower(r, d.maxes[r], position); position+extra > int64(d.mins[r]) {
+				order[r] = 0
+			}
+		}
+	}
 }
 
 // countInProcess works out each stock's echelon with backlog not subtracted.

@@ -26,7 +26,7 @@ const (
 	// Shares of the time that is left: for the screening, and for all kinds but
 	// extended kanban.
 	screenShare = 0.25
-	mainShare   = 0.9
+	mainShare   = 0.95
 
 	// The cost of the best kind is estimated for this share of the length that Tune
 	// takes, and may take bestShare of the time that is left.
@@ -147,16 +147,13 @@ func (b *bestOf) screen(ctx context.Context) ([]*contender, error) {
 // rule, for as long as it keeps up with the best policy.
 func (b *bestOf) extend(ctx context.Context) error {
 	special := b.leader(ExtendedKanban.specialCases()...)
-	if b.best.startsKind(ExtendedKanban) {
-		special = b.leader(b.best.kind)
-	}
 	start := special.policy()
-	if b.best.startsKind(ExtendedKanban) {
-		start = b.best
+	if slices.Contains(ExtendedKanban.specialCases(), b.best.kind) {
+		special, start = b.leader(b.best.kind), b.best
 	}
 	c := b.enter(ExtendedKanban, slices.Index(b.entered, special)%len(b.rules), append([]*Policy{start}, startsFor(ExtendedKanban, b.known)...))
 	b.entered = append(b.entered, c)
-	if special.rounds < 2 && b.best != start {
+	if special.rounds < 2 && b.best != start || !b.Converged() { // it is far behind, or time is short
 		return nil
 	}
 	best, err := b.winner(ctx, []*contender{c}, []*Policy{b.best}, func(ctx context.Context, c *contender, round int) (bool, error) {
@@ -173,9 +170,7 @@ func (b *bestOf) extend(ctx context.Context) error {
 		}
 		return costs[1]-costs[0] <= margin*math.Abs(costs[0]), nil
 	})
-	if err == nil {
-		b.best = best
-	} else if errors.As(err, new(*mdp.TargetError)) {
+	if b.best = cmp.Or(best, b.best); errors.As(err, new(*mdp.TargetError)) {
 		return nil
 	}
 	return err

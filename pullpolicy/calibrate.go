@@ -32,6 +32,9 @@ const (
 	// strongSteps on it raises the stocks upstream too, by strides that double.
 	freeSteps, strongSteps, maxSteps = 5, 9, 18
 
+	// hurryRatio is the factor between the lengths of a hurried last calibration's readings.
+	hurryRatio = 4
+
 	// The final reading is finalWork periods times stocks long, and at most finalPeriods.
 	finalWork, finalPeriods = 5_000_000, 200_000
 )
@@ -106,16 +109,34 @@ func (p *part) calibrate(ctx context.Context, seed uint64, periods int, width, e
 }
 
 // meetTargets makes the targets hold with the final precision.
-func (p *part) meetTargets(ctx context.Context, seed uint64) error {
+func (p *part) meetTargets(ctx context.Context, seed uint64, hurried bool) error {
 	if p.service == nil {
 		return nil
 	}
-	seed = random.Derive(seed, "targets")
-	r, err := p.calibrate(ctx, seed, p.finalPeriods(), finalGap, safetyErrors)
-	if err != nil || p.service.missed != nil || !p.space.Thorough {
-		return err
+	// If time has been short, so may it be now. Shorter readings come first then, and
+	// their wider errors make them err on the safe side.
+	seed, periods := random.Derive(seed, "targets"), p.finalPeriods()
+	if hurried {
+		periods = max(periods/(screenShorter*hurryRatio), p.space.Periods(0))
 	}
-	return p.trim(ctx, seed, r)
+	for ; ; periods *= hurryRatio {
+		last := 2*periods > p.finalPeriods()
+		if last {
+			periods = p.finalPeriods()
+		}
+		r, err := p.calibrate(ctx, seed, periods, finalGap*math.Sqrt(float64(p.finalPeriods()/periods)), safetyErrors)
+		if err != nil {
+			return err
+		}
+		// A miss by less than the errors may yet be made good by a longer reading.
+		p.service.hopeless = p.service.missed != nil && (last || !p.service.holds(r, -safetyErrors))
+		if p.service.hopeless || last && !p.space.Thorough {
+			return nil
+		}
+		if last {
+			return p.trim(ctx, seed, r)
+		}
+	}
 }
 
 // screenShorter is how many times shorter than the final reading a first look is.

@@ -20,9 +20,7 @@ type decider struct {
 	inProcess []int64
 	left      []int // what a source has yet to give out, in grains while it is divided
 
-	// By route.
-	claimed []int // what is claimed of something scarce, and then what is granted
-	asked   []int // a copy of the claims
+	asked []int // by route: a copy of the claims
 
 	division
 }
@@ -33,8 +31,8 @@ const cacheLine = 16
 func newDecider(p *Policy) *decider {
 	d := &decider{sharing: p.sharing, policy: p}
 	n := len(d.routes)
-	all := make([]int, 4*n+cacheLine)
-	for k, list := range []*[]int{&d.echelon, &d.left, &d.claimed, &d.asked} {
+	all := make([]int, 3*n+cacheLine)
+	for k, list := range []*[]int{&d.echelon, &d.left, &d.asked} {
 		*list = all[k*n:][:n]
 	}
 	d.echelon = d.echelon[:len(d.nodes)]
@@ -55,27 +53,28 @@ func (d *decider) decide(p *supplychain.Position, decision supplychain.Decision)
 	d.haveEchelons = d.levels != nil
 	for k := range d.contests {
 		c := &d.contests[k]
-		if d.caps != nil && c.hasLinks {
+		if d.caps != nil && c.links != nil {
 			d.passOn(p, c, order)
 		}
 		// Links claim what is due, and lines what they ask to make.
-		claimed := d.claimed
-		for _, r := range c.claimants {
-			if route := &d.routes[r]; route.Supply == nil {
-				claimed[r] = order[r]
-			} else {
-				claimed[r] = p.Owed(r) + route.dueAtOnce*order[r]
-			}
+		for _, r := range c.links {
+			ship[r] = p.Owed(r) + d.routes[r].dueAtOnce*order[r]
 		}
 		for _, i := range c.sources {
 			d.left[i] = max(p.Level(i), 0)
 		}
-		d.ration(p, c, claimed, false)
-		for _, r := range c.claimants {
-			if d.routes[r].Supply == nil {
-				order[r] = claimed[r]
-			} else {
-				ship[r] = claimed[r]
+		switch {
+		case c.lines == nil:
+			d.ration(p, c, ship, false)
+		case c.links == nil:
+			d.ration(p, c, order, false)
+		default: // the lines' claims stand beside the links' for a moment
+			for _, r := range c.lines {
+				ship[r] = order[r]
+			}
+			d.ration(p, c, ship, false)
+			for _, r := range c.lines {
+				order[r], ship[r] = ship[r], 0
 			}
 		}
 	}

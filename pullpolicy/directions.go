@@ -19,10 +19,12 @@ var (
 const (
 	// maxPassWork bounds the directions of single stocks, times the stocks and the
 	// warm-up of a run. Beyond it, only the dearest stocks move on their own.
-	maxPassWork = 2_000_000
+	maxPassWork = 2_500_000
 
-	// maxRaced is the number of stocks up to which whole numbers are told apart by
-	// races, even for stocks that are probed.
+	// maxSmoothPassWork is the same where single units do not matter, and tiers do most.
+	maxSmoothPassWork = 400_000
+
+	// maxRaced is the number of stocks up to which whole numbers are told apart by races.
 	maxRaced = 128
 
 	// maxBriefPairs is the number of parameters up to which a brief search moves pairs.
@@ -44,17 +46,20 @@ func (l *layout) setDirections() {
 		space.Directions = l.tierDirections(probed)
 	}
 	stocks := slices.Clone(l.all[:len(l.nodes)])
-	value := func(i int) float64 { return l.nodes[i].HoldingCost * l.spread(i) }
-	if len(l.nodes) > maxRaced {
-		slices.SortStableFunc(stocks, func(a, b int) int { return cmp.Compare(value(b), value(a)) })
+	if !space.Thorough {
+		slices.SortStableFunc(stocks, func(a, b int) int { return cmp.Compare(l.value(b), l.value(a)) })
 	}
 	var singles []sbos.Direction
-	affordable := len(space.Directions) + maxPassWork/space.Width/space.Memory
+	work := maxPassWork
+	if space.Smooth {
+		work = maxSmoothPassWork
+	}
+	affordable := len(space.Directions) + work/space.Width/space.Memory
 	for _, i := range stocks {
-		if probed[i] && (!l.coarse(i) || len(l.nodes) > maxRaced) {
+		if probed[i] && (!l.coarse(i) || space.Smooth) {
 			continue
 		}
-		if len(l.nodes) > maxRaced && len(space.Directions) >= affordable {
+		if !space.Thorough && len(space.Directions) >= affordable {
 			break
 		}
 		var alone []sbos.Direction
@@ -70,7 +75,7 @@ func (l *layout) setDirections() {
 		}
 		own := sbos.Distinct(slices.Concat(alone, together, l.stockDirections(i)))
 		space.Directions = append(space.Directions, own...)
-		if singles = append(singles, together...); l.coarse(i) {
+		if singles = append(singles, together...); l.coarse(i) && !space.Smooth {
 			for c := range controls {
 				space.Plateaus = append(space.Plateaus, l.places[c][i]...)
 			}

@@ -21,6 +21,7 @@ type division struct {
 	claims []claim
 	rating []float64 // of the last unit in the block
 	block  []int
+	unmet  []int
 	seat   []int // the place in open, or noSeat
 
 	// By stock.
@@ -45,8 +46,8 @@ func newDivision(s *sharing) division {
 	}
 	routes, stocks := len(s.routes), len(s.nodes)
 	d := division{claims: make([]claim, routes), rating: make([]float64, routes, routes+cacheLine), weight: make([]int64, stocks)}
-	all := make([]int, 5*routes+cacheLine)
-	for k, list := range []*[]int{&d.block, &d.seat, &d.portion, &d.whole, &d.open} {
+	all := make([]int, 6*routes+cacheLine)
+	for k, list := range []*[]int{&d.block, &d.unmet, &d.seat, &d.portion, &d.whole, &d.open} {
 		*list = all[k*routes:][:routes]
 	}
 	d.scarcity = make([]scarcity, stocks)
@@ -83,8 +84,11 @@ func (d *decider) divideGroup(p *supplychain.Position, c *contest, quantities []
 		r := c.claimants[0]
 		quantities[r] = min(quantities[r], d.most(r))
 		return
-	case d.rule == LargestClaim && c.simple:
+	case d.largest && c.simple:
 		levelClaims(c.claimants, quantities, int64(d.left[c.sources[0]]))
+		return
+	case d.largest:
+		d.levelLines(c, quantities)
 		return
 	}
 	open := d.open[:0]

@@ -11,7 +11,7 @@ import (
 // Shared parts can tie hundreds of lines together, but few parts are short at a time.
 // Only those tie lines in this period, so each group that they form is divided alone.
 func (d *decider) divide(p *supplychain.Position, c *contest, quantities []int, orders bool) {
-	if d.rule == FixedPriority {
+	if d.byPriority != nil {
 		for _, r := range d.byPriority[c.index] {
 			quantities[r] = min(quantities[r], d.most(r))
 			d.take(r, quantities[r])

@@ -64,15 +64,15 @@ func newLayout(kind Kind, s *shape, outlooks []outlook, seed uint64, effort effo
 	for _, start := range space.Starts {
 		space.Clamp(start)
 	}
-	coarse := 0
+	coarse, coarseValue, value := 0, 0.0, 0.0
 	for i := range s.nodes {
-		if l.coarse(i) {
-			coarse++
+		if value += l.value(i); l.coarse(i) {
+			coarse, coarseValue = coarse+1, coarseValue+l.value(i)
 		}
 	}
 	// One stock is cheap to tune, whatever its spread.
 	space.Thorough = !effort.large && len(l.parameters) <= sbos.Few && (coarse == len(s.nodes) || len(s.nodes) == 1)
-	space.Smooth = !space.Thorough && (2*coarse < len(s.nodes) || effort.large)
+	space.Smooth = !space.Thorough && (2*coarseValue < value || effort.large)
 	if space.Thorough {
 		space.Scatter(lower, upper, seed, randomStarts)
 	}
@@ -136,6 +136,9 @@ func (l *layout) lot(i int) float64 {
 	}
 	return lot
 }
+
+// value returns a measure of what stock i's parameters can save.
+func (l *layout) value(i int) float64 { return l.nodes[i].HoldingCost * l.spread(i) }
 
 // coarse reports whether a single grain matters to stock i.
 func (l *layout) coarse(i int) bool { return l.spread(i) <= sbos.Coarse }

@@ -22,11 +22,11 @@ type margins struct {
 // startMargins lists the starts of a search. The first is the best guess, and the
 // last the most generous.
 var startMargins = []margins{
-	{shops: 0.7, upstream: 0.9, lots: 1, spare: 1.5},
-	{shops: 0, upstream: 0.6, lots: 0.75, spare: 3},
+	{shops: 0.8, upstream: 1, lots: 1, spare: 1.5},
+	{shops: 0, upstream: 0.65, lots: 0.75, spare: 3},
 	{shops: 1, upstream: 1.2, lots: 1.3, spare: 0.5},
-	{shops: 0, upstream: 1.6, lots: 1, spare: 2},
-	{shops: 1, upstream: 2.5, lots: 1, spare: 0},
+	{shops: 0, upstream: 1.4, lots: 1, spare: 2},
+	{shops: 1, upstream: 2.2, lots: 1, spare: 0},
 }
 
 // leastSafety is the least factor that margins scale, so that starts differ.
@@ -52,7 +52,7 @@ func (s *shape) newsvendor(outlooks []outlook, m margins) tables {
 		for k, r := range s.nodes[i].Routes {
 			safety := m.upstream * max(o.safety, leastSafety)
 			if len(s.feeds[i]) == 0 {
-				safety = o.safety + m.shops*(o.ownSafety-o.safety)
+				safety = o.plainSafety + m.shops*(o.safety-o.plainSafety)
 			}
 			if r != flows[i].main {
 				safety -= m.spare

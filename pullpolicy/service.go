@@ -21,8 +21,9 @@ import (
 
 // A service holds a part's targets.
 type service struct {
-	targets []target
-	missed  *mdp.TargetError // from the latest calibration
+	targets  []target
+	missed   *mdp.TargetError // from the latest calibration
+	hopeless bool             // a last calibration missed it, and no limit cut that short
 }
 
 type target struct {

@@ -39,6 +39,22 @@ func TestATargetOutOfReachIsAnError(t *testing.T) {
 	}
 }
 
+// However little time the search has had, the last calibration meets the target or
+// finds that it cannot.
+func TestTargetsAfterASearchThatWasCutShort(t *testing.T) {
+	longer(t)
+	network, settings := testbed.Network(t, "fill-rate"), SBOS{MaxIterations: 1}
+	m := testbed.Build(t, network)
+	results, err := settings.Best(t.Context(), m, nil)
+	if !errors.Is(err, mdp.ErrNotConverged) || results[0].Policy.Asks(m.Start())[0] != 668 {
+		t.Errorf("got %+v, %v", results, err)
+	}
+	network.Sites[0].Stocks[0].Capacity = 600
+	if results, err := settings.Best(t.Context(), testbed.Build(t, network), nil); results != nil || !errors.As(err, new(*mdp.TargetError)) {
+		t.Errorf("got %+v, %v", results, err)
+	}
+}
+
 // A known policy that is cheaper only because it misses the target must not win.
 func TestKnownPoliciesMustMeetTargets(t *testing.T) {
 	longer(t)

@@ -25,6 +25,8 @@ type shape struct {
 	sole    []int
 	several [][]int
 
+	withLots []int // those of the sole routes that have lot rules
+
 	contests []contest
 
 	// phases is the network's cycle, or 1 if nothing depends on the phase.
@@ -59,11 +61,12 @@ type use struct{ route, units int }
 type contest struct {
 	index              int
 	claimants, sources []int
+	links, lines       []int // the claimants of each sort
 
 	// simple says that there is one source, of which each unit claimed takes one.
 	simple bool
 
-	hasLinks, hasLots bool
+	hasLots bool
 }
 
 func newShape(m *supplychain.Model) *shape {
@@ -80,7 +83,9 @@ func newShape(m *supplychain.Model) *shape {
 	}
 	for i, node := range s.nodes {
 		if len(node.Routes) == 1 {
-			s.sole = append(s.sole, i)
+			if s.sole = append(s.sole, i); s.routes[i].hasLots {
+				s.withLots = append(s.withLots, i)
+			}
 		} else {
 			s.several = append(s.several, slices.SortedStableFunc(slices.Values(node.Routes), func(a, b int) int {
 				return cmp.Compare(s.routes[a].MeanLeadTime, s.routes[b].MeanLeadTime)
@@ -159,7 +164,7 @@ func (s *shape) findContests() {
 				}
 				route := &s.routes[user.route]
 				isClaimant[user.route], c.claimants = true, append(c.claimants, user.route)
-				c.hasLinks, c.hasLots = c.hasLinks || route.Supply != nil, c.hasLots || route.hasLots
+				c.hasLots = c.hasLots || route.hasLots
 				c.simple = c.simple && len(route.needs) == 1 && user.units == 1
 				for _, need := range route.needs {
 					if !isSource[need.Stock] {
@@ -169,6 +174,13 @@ func (s *shape) findContests() {
 			}
 		}
 		slices.Sort(c.claimants)
+		for _, r := range c.claimants {
+			if s.routes[r].Supply == nil {
+				c.lines = append(c.lines, r)
+			} else {
+				c.links = append(c.links, r)
+			}
+		}
 		s.contests = append(s.contests, c)
 	}
 }

@@ -20,6 +20,7 @@ type sharing struct {
 	diminishing bool
 	readsCover  bool
 
+	largest    bool      // the rule is LargestClaim
 	estimate   estimator // may be nil
 	byPriority [][]int   // each contest's claimants, under FixedPriority
 }
@@ -34,6 +35,7 @@ func newSharing(shape *shape, rule Allocation, priorities []int, grain int) *sha
 	}
 	switch rule {
 	case LargestClaim:
+		s.largest = true
 		s.rate = func(_ *supplychain.Position, c *claim, granted int) float64 { return float64(c.asked - granted) }
 	case Proportional:
 		s.rate = func(_ *supplychain.Position, c *claim, granted int) float64 { return quotient(c.asked, granted) }

@@ -70,7 +70,11 @@ func (t *tuning) compete(ctx context.Context, field []*contender, goOn verdict) 
 	if err != nil || !t.targeted {
 		return field, err
 	}
-	return field, t.each(ctx, field, func(ctx context.Context, p *part) error { return p.meetTargets(ctx, t.Seed) })
+	hurried := !t.Converged()
+	if hurried && len(field) > 1 {
+		field = []*contender{slices.MinFunc(field, byStanding)}
+	}
+	return field, t.each(ctx, field, func(ctx context.Context, p *part) error { return p.meetTargets(ctx, t.Seed, hurried) })
 }
 
 // round takes some contenders through round r, and returns those that make the cut.
@@ -159,9 +163,11 @@ func (t *tuning) finalists(field []*contender) ([]*Policy, error) {
 	if len(field) == 0 {
 		return nil, nil
 	}
-	if missed := slices.MinFunc(field, byStanding).missed(); missed != nil && t.Converged() {
-		return nil, missed
-	} else if field = slices.Clone(field); missed == nil {
+	field = slices.Clone(field)
+	switch best := slices.MinFunc(field, byStanding); {
+	case slices.ContainsFunc(best.parts, func(p *part) bool { return p.service != nil && p.service.hopeless }):
+		return nil, best.missed()
+	case best.missed() == nil:
 		field = slices.DeleteFunc(field, func(c *contender) bool { return c.missed() != nil })
 	}
 	if !t.Converged() {

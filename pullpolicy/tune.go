@@ -108,7 +108,8 @@ func (t *tuning) tune(ctx context.Context, kind Kind, known []*Policy) (*Policy,
 }
 
 // winner has some contenders compete, and returns the best of their policies and of
-// the holders. A holder that meets the targets must be beaten clearly.
+// the holders. A holder that meets the targets must be beaten clearly. It returns nil
+// if goOn gave the contenders up and no holder meets the targets.
 func (t *tuning) winner(ctx context.Context, field []*contender, holders []*Policy, goOn verdict) (*Policy, error) {
 	holders, err := t.meeting(ctx, holders)
 	if err != nil {
@@ -126,7 +127,7 @@ func (t *tuning) winner(ctx context.Context, field []*contender, holders []*Poli
 		return nil, err
 	}
 	finalists, err := t.finalists(field)
-	if err != nil && len(holders) == 0 {
+	if len(finalists)+len(holders) == 0 {
 		return nil, err
 	}
 	return t.choose(ctx, slices.Concat(holders, finalists), max(len(holders), 1))

@@ -1,10 +1,6 @@
 package pullpolicy
 
-import (
-	"math"
-
-	"gonum.org/v1/gonum/stat/distuv"
-)
+import "math"
 
 // A window is the demand that an order on a route must cover.
 type window struct {
@@ -25,9 +21,9 @@ type outlook struct {
 	demand  float64 // in a period
 	sdBelow float64 // the echelon deviations of the stocks that it feeds, added up
 
-	// safety is the newsvendor's factor for its customers. As a unit that is not sent
-	// costs something at the source too, an echelon level there may use ownSafety.
-	safety, ownSafety float64
+	// safety is the factor for its echelon level, and plainSafety that of a newsvendor
+	// with its customers' costs. Both are in deviations.
+	safety, plainSafety float64
 
 	// holdingShare is the share of the holding cost in it and the penalty together.
 	holdingShare float64
@@ -68,8 +64,10 @@ func (s *shape) outlooks() []outlook {
 				o.typical = average(windows, s.routes[r].orderPhases(s.phases))
 			}
 		}
-		s.setSafety(all, i)
-		s.setLot(o, i)
+	}
+	s.setSafety(all)
+	for i := range all {
+		s.setLot(&all[i], i)
 	}
 	return all
 }
@@ -118,50 +116,6 @@ func (s *shape) shortfall(r int, demand moments) float64 {
 		return sd
 	}
 	return min(variance/(2*spare)*math.Exp(-spare/sd), maxShortfall*sd)
-}
-
-// setSafety sets stock i's safety factors, from its own customers and the stocks that it feeds.
-func (s *shape) setSafety(all []outlook, i int) {
-	node, o, flows := &s.nodes[i], &all[i], s.flows()
-	if o.demand == 0 {
-		return
-	}
-	own := o.demand
-	for _, user := range s.feeds[i] {
-		below := &all[s.routes[user.route].Stock]
-		units := float64(user.units) * s.share(flows, user.route) * below.demand
-		o.safety += units / o.demand * below.safety
-		o.holdingShare += units / o.demand * below.holdingShare
-		own -= units
-	}
-	if o.ownSafety = o.safety; node.Demand == nil {
-		return
-	}
-	f := s.ownFlow(i)
-	route := &s.routes[f.main]
-	penalty := f.penalty(max(o.typical.local.sd, float64(s.model.Grain())))
-	// A unit more is held all through the time between orders. Where sales are lost,
-	// fewer are than would wait, the more so the longer the lead time.
-	periods := float64(s.phases) / float64(len(route.orderPhases(s.phases)))
-	if f.backlog == 0 {
-		periods += max(route.MeanLeadTime-1, 0) / 4
-	}
-	factor := func(holding float64) float64 {
-		short := periods * holding / (penalty + periods*node.HoldingCost + 1e-9)
-		return min(distuv.UnitNormal.Quantile(1-min(max(short, 0), 0.5)), maxSafety)
-	}
-	safety := factor(node.HoldingCost)
-	o.safety += own / o.demand * safety
-	o.ownSafety += own / o.demand * min(factor(node.HoldingCost-s.holdingAbove(f.main)), safety+1)
-	o.holdingShare += own / o.demand * node.HoldingCost / (penalty + node.HoldingCost + 1e-9)
-}
-
-// holdingAbove returns the cost of holding what a unit on route r needs.
-func (s *shape) holdingAbove(r int) (cost float64) {
-	for _, need := range s.routes[r].needs {
-		cost += float64(need.Units) * s.nodes[need.Stock].HoldingCost
-	}
-	return cost
 }
 
 // setLot sets stock i's economic order quantity, with planned backorders if customers wait.
