@@ -9,6 +9,7 @@ import (
 
 	"github.com/longrun/longrun/internal/index"
 	"github.com/longrun/longrun/internal/sparse"
+	"github.com/longrun/longrun/internal/traits"
 	"github.com/longrun/longrun/internal/valid"
 	"github.com/longrun/longrun/mdp"
 )
@@ -36,17 +37,25 @@ type Limits struct {
 // their numbers in the table: start is 0. Action k of a state is the kth that m
 // yields there. Both are named as [mdp.DescribeState] and [mdp.DescribeAction] do.
 //
+// It refuses a model that a table would misstate: one that is [mdp.Realised] or
+// [mdp.Unlisted], or has targets. Of an [mdp.Truncatable], list a truncated form.
 // A fault in m is an [*mdp.ModelError], and a limit gives [mdp.ErrTooLarge].
 func Enumerate[S comparable, A any](ctx context.Context, m mdp.Model[S, A], start S, limits Limits) (*Model, []S, error) {
 	e := &enumeration[S, A]{ctx: ctx, limits: Limits{cmp.Or(min(limits.MaxStates, maxNumber), maxNumber), cmp.Or(limits.MaxMemory, defaultMaxMemory)}}
-	var ok bool
-	if e.model, ok = m.(mdp.Enumerable[S, A]); !ok {
+	switch is := traits.Of(m); {
+	case is.Enumerable == nil:
 		return nil, nil, errors.New("table: the model has no Transitions method, so it cannot be listed")
-	}
-	if limits.MaxStates < 0 || limits.MaxMemory < 0 {
+	case is.Realised != nil:
+		return nil, nil, errors.New("table: the model has a SampleCost method, so a table would lack part of its cost")
+	case is.Unlisted != nil:
+		return nil, nil, errors.New("table: the model is an mdp.Unlisted, so a table would lack most of its actions")
+	case is.Constrained != nil:
+		return nil, nil, errors.New("table: the model has targets, which a table cannot hold; list the model that its Priced method returns")
+	case limits.MaxStates < 0 || limits.MaxMemory < 0:
 		return nil, nil, fmt.Errorf("table: the limits are %+v; they must not be negative", limits)
+	default:
+		e.model, e.timed, e.builder.Timed = is.Enumerable, is.SemiMarkov, is.SemiMarkov != nil
 	}
-	e.timed, e.builder.Timed = m.(mdp.SemiMarkov[S, A])
 	e.states.Add(start)
 	var names []string
 	for i := 0; i < e.states.Len(); i++ {

@@ -206,6 +206,31 @@ func TestEnumerateStopsAtFaultsAndLimits(t *testing.T) {
 	}
 }
 
+type realised struct{ testbed.Maintenance }
+
+func (realised) SampleCost(s, _ int, _ *rand.Rand) (int, float64) { return s, 1 }
+
+type unlisted struct{ testbed.Maintenance }
+
+func (unlisted) Neighbours(int, int) iter.Seq[int] { return slices.Values([]int{}) }
+func (unlisted) Feasible(int, int) bool            { return true }
+
+func TestEnumerateRefusesWhatATableWouldMisstate(t *testing.T) {
+	for want, m := range map[string]mdp.Model[int, int]{"part of its cost": realised{}, "most of its actions": unlisted{}} {
+		_, _, err := table.Enumerate(t.Context(), m, 1, table.Limits{})
+		expectError(t, err, want)
+	}
+	network := testbed.Network(t, "one-stage")
+	stocks := network.Sites[len(network.Sites)-1].Stocks
+	stocks[len(stocks)-1].Demand.FillRate = 0.9
+	m := testbed.Build(t, network)
+	_, _, err := table.Enumerate(t.Context(), m, m.Start(), table.Limits{})
+	expectError(t, err, "has targets")
+	if _, _, err := table.Enumerate(t.Context(), m.Priced([]float64{10}), m.Start(), table.Limits{}); err != nil {
+		t.Errorf("following the advice gave %v", err)
+	}
+}
+
 func BenchmarkRead(b *testing.B) {
 	m := must(build(table.Builder{}, randomChoices(rand.New(rand.NewPCG(1, 3)), 50_000, 20, false)...))
 	for _, extension := range []string{".csv", ".drn", ".tra"} {
