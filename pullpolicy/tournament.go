@@ -184,7 +184,10 @@ func (t *tuning) choose(ctx context.Context, policies []*Policy, holders int) (*
 		round++
 	}
 	err := t.Share(ctx, 1, func(ctx context.Context) (err error) {
-		best, err = t.Choose(ctx, t.simulator(t.whole.model, policies), len(policies), holders, round)
+		// Finalists are close, and few, so they get the longer races.
+		simulator := t.simulator(t.whole.model, policies)
+		simulator.Smooth = false
+		best, err = t.Choose(ctx, simulator, len(policies), holders, round)
 		return err
 	})
 	return policies[best], err

@@ -130,5 +130,5 @@ func (t *tuning) winner(ctx context.Context, field []*contender, holders []*Poli
 	if len(finalists)+len(holders) == 0 {
 		return nil, err
 	}
-	return t.choose(ctx, slices.Concat(holders, finalists), max(len(holders), 1))
+	return t.choose(ctx, slices.Concat(holders, finalists), len(holders))
 }

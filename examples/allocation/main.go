@@ -31,7 +31,7 @@ import (
 )
 
 func main() {
-	ordering := flag.String("ordering", "base-stock", "the `kind` that orders in the second table: kanban, base-stock or extended-kanban")
+	ordering := flag.String("ordering", "base-stock", "the `kind` that orders in the second table: kanban, base-stock, extended-kanban or min-max")
 	seed := flag.Uint64("seed", 0, "the tuner's seed")
 	flag.Parse()
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt)
@@ -45,8 +45,8 @@ func main() {
 // run prints the tables for the networks that it gets through, whatever ends it.
 func run(ctx context.Context, w io.Writer, files []string, ordering pullpolicy.Kind, seed uint64) error {
 	// Under CONWIP and hybrid the allocation rule also shapes the orders.
-	if !slices.Contains([]pullpolicy.Kind{pullpolicy.Kanban, pullpolicy.BaseStock, pullpolicy.ExtendedKanban}, ordering) {
-		return fmt.Errorf("-ordering is %q; it must be kanban, base-stock or extended-kanban", ordering)
+	if !slices.Contains([]pullpolicy.Kind{pullpolicy.Kanban, pullpolicy.BaseStock, pullpolicy.ExtendedKanban, pullpolicy.MinMax}, ordering) {
+		return fmt.Errorf("-ordering is %q; it must be kanban, base-stock, extended-kanban or min-max", ordering)
 	}
 	if len(files) == 0 {
 		files = []string{"shared-part", "two-shops"}

@@ -25,32 +25,36 @@ type shipping struct {
 	ordering *pullpolicy.Policy
 }
 
+// divides reports whether several links or lines draw on a stock.
+func divides(n supplychain.Node) bool { return len(n.Links)+len(n.Lines) > 1 }
+
 func (m shipping) Actions(s state) iter.Seq[action] {
 	return func(yield func(action) bool) {
 		d := m.network.Decision(m.ordering.Action(s))
 		position, asks := m.network.Position(s), m.ordering.Asks(s)
-		nodes := m.network.Nodes()
-		shared := func(part supplychain.Use) bool { return len(nodes[part.Stock].Lines) > 1 }
+		nodes, routes := m.network.Nodes(), m.network.Routes()
+		shared := func(part supplychain.Use) bool { return divides(nodes[part.Stock]) }
 
 		// left holds what each stock has not yet given out.
 		left := make([]int, len(nodes))
 		for i := range left {
-			left[i] = position.Level(i)
+			left[i] = max(position.Level(i), 0)
 		}
 		var decide func(i int) bool
 		decide = func(i int) bool {
-			if i == len(nodes) {
+			if i == len(routes) {
 				a, err := m.network.Action(s, d)
 				return err != nil || yield(a)
 			}
-			node, quantity, most, needs := &nodes[i], &d.Order[i], asks[i], nodes[i].Parts
+			route := &routes[i]
+			quantity, most, needs := &d.Order[i], asks[i], nodes[route.Stock].Parts
 			switch {
-			case node.Source >= 0:
-				quantity, most, needs = &d.Ship[i], position.Owed(i), []supplychain.Use{{Stock: node.Source, Units: 1}}
-				if node.LeadTime == node.TransitTime {
+			case route.Source >= 0:
+				quantity, most, needs = &d.Ship[i], position.Owed(i), []supplychain.Use{{Stock: route.Source, Units: 1}}
+				if route.LeadTime == route.TransitTime {
 					most += d.Order[i]
 				}
-			case !slices.ContainsFunc(node.Parts, shared):
+			case !slices.ContainsFunc(needs, shared):
 				return decide(i + 1)
 			}
 			for _, need := range needs {

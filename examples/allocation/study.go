@@ -32,7 +32,6 @@ func examine(ctx context.Context, m *supplychain.Model, ordering pullpolicy.Kind
 	}
 	s := &study{optimum: best.Gain}
 	tuner := pullpolicy.SBOS{Seed: seed, Allocations: pullpolicy.Allocations()}
-	divides := slices.ContainsFunc(m.Nodes(), func(n supplychain.Node) bool { return len(n.Links)+len(n.Lines) > 1 })
 	var tuned []*pullpolicy.Policy
 	for _, kind := range pullpolicy.Kinds() {
 		result, err := tuner.Tune(ctx, m, kind, tuned...)
@@ -44,7 +43,7 @@ func examine(ctx context.Context, m *supplychain.Model, ordering pullpolicy.Kind
 			return nil, err
 		}
 		tuned, s.kinds = append(tuned, result.Policy), append(s.kinds, cost.Gain)
-		if kind == ordering && divides {
+		if kind == ordering && slices.ContainsFunc(m.Nodes(), divides) {
 			if s.shipping, err = shippingCosts(ctx, m, result.Policy); err != nil {
 				return nil, err
 			}
