@@ -35,11 +35,23 @@ type bellman struct {
 	lazy, unshared bool
 	rise, reach    float64
 
+	// chosen multiplies the row of each state's choice, if rows are unshared.
+	chosen *sparse.RowCache
+
 	shortest, longest float64 // of the durations
 }
 
-func newBellman(ctx context.Context, g *Graph) (*bellman, error) {
+// A cache may take 1/cacheShare of the room, as solves need the rest more.
+const cacheShare = 8
+
+// newBellman takes any memory that it can do without out of room.
+func newBellman(ctx context.Context, g *Graph, room *int64) (*bellman, error) {
 	b := &bellman{graph: g, values: g.vectors(), choices: g.newChoices(), rates: make([]float64, g.States()), zero: true, unshared: g.unshared(), shortest: 1, longest: 1}
+	if b.unshared {
+		var bytes int64
+		b.chosen, bytes = sparse.NewRowCache(g.Chance, g.States(), *room/cacheShare)
+		*room -= bytes
+	}
 	if g.Durations == nil {
 		return b, nil
 	}

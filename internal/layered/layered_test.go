@@ -82,8 +82,8 @@ func TestLazyImprovement(t *testing.T) {
 		}
 	}
 	g := graphOf(states...)
-	lazy, _ := newBellman(t.Context(), g)
-	full, _ := newBellman(t.Context(), g)
+	lazy, _ := newBellman(t.Context(), g, new(int64))
+	full, _ := newBellman(t.Context(), g, new(int64))
 	full.unshared = false
 	for size := 1.0; size > 1e-6; size /= 4 {
 		correction := make([]float64, len(states))

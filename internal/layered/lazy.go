@@ -39,17 +39,18 @@ func (b *bellman) decideLazily(from, to int) span {
 	const group = 256 // rows that are multiplied together wait for memory together
 	g, next, h, rise := b.graph, b.values[1], b.values[0], b.rise
 	var space [4 * group]int32
+	var chosen [group]float64
 	for first := from; first < to; first += group {
 		rows, end := space[:0], min(first+group, to)
 		for s := first; s < end; s++ {
 			rows = append(rows, g.Layers[0].Columns(s)[b.choices[0][s]])
 		}
-		g.Chance.MultiplySome(next, h, rows)
+		b.chosen.Gather(chosen[:], h, rows, first)
 		rows = rows[:0]
 		for s := first; s < end; s++ {
 			targets, costs := g.Layers[0].Row(s)
 			durations, last := g.durations(s), int(b.choices[0][s])
-			here, exact := h[s], next[targets[last]]
+			here, exact := h[s], chosen[s-first]
 			if durations == nil {
 				here = 0 // so that sums are rounded as decide rounds them
 			}

@@ -32,7 +32,7 @@ type search struct {
 const smallEntries = 1000
 
 func newSearch(ctx context.Context, g *Graph, settings Settings) (*search, error) {
-	b, err := newBellman(ctx, g)
+	b, err := newBellman(ctx, g, &settings.Room)
 	if err != nil {
 		return nil, err
 	}
@@ -40,7 +40,7 @@ func newSearch(ctx context.Context, g *Graph, settings Settings) (*search, error
 	s.discount.rate, s.stall.narrowest = firstDiscount/b.longest, math.Inf(1)
 	s.evaluator = evaluator{
 		graph: g, steps: s.First, room: s.Room, maxWork: workPerEntry,
-		correction: make([]float64, g.States()), sweeper: sweeper{shared: !b.unshared},
+		correction: make([]float64, g.States()), sweeper: sweeper{cache: b.chosen},
 		rough: true, // the first policy to be solved is seldom the last
 	}
 	if s.First == nil {

@@ -24,9 +24,9 @@ type sweeper struct {
 	rows     []int32
 	products []float64 // by place in rows
 
-	// If states may share rows, rows is increasing and each state has a place in it.
-	// Otherwise rows is by state, and places is nil.
-	shared bool
+	// If no states share rows, rows is by state, and is read through the cache.
+	// Otherwise that is nil, rows is increasing, and each state has a place in it.
+	cache  *sparse.RowCache
 	places []int32
 	number []int32 // by row of the graph: its place plus one, or 0 between calls
 }
@@ -36,7 +36,7 @@ func (w *sweeper) prepare(rows []int32, count int) {
 	if w.products == nil {
 		w.products = make([]float64, len(rows))
 	}
-	if !w.shared {
+	if w.cache != nil {
 		w.rows = rows
 		return
 	}
@@ -72,7 +72,11 @@ func (e *evaluator) sweep(ctx context.Context, rates []float64, before span, sho
 	}
 	for range min(max(sweepPasses*g.Entries()/perSweep, minSweeps), maxSweeps) {
 		err = sparse.Blocks(ctx, len(e.rows), blockRows(g.Chance), func(_, from, to int) {
-			g.Chance.Gather(e.products[from:to], x, e.rows[from:to])
+			if e.cache != nil {
+				e.cache.Gather(e.products[from:to], x, e.rows[from:to], from)
+			} else {
+				g.Chance.Gather(e.products[from:to], x, e.rows[from:to])
+			}
 		})
 		if err != nil {
 			return 0, err

@@ -195,3 +195,30 @@ func TestKrylovOnSeveralSlabs(t *testing.T) {
 		t.Error("the solution depends on the cores")
 	}
 }
+
+func TestRowCacheFollowsItsRows(t *testing.T) {
+	const places, rows = 1100, 20_000
+	rng := rand.New(rand.NewPCG(1, 7))
+	var m Matrix
+	for range rows {
+		var columns []int32
+		var values []float64
+		for range 6 + rng.IntN(5) {
+			columns, values = append(columns, rng.Int32N(places)), append(values, float64(rng.IntN(99)))
+		}
+		m.Append(columns, values)
+	}
+	cache, bytes := NewRowCache(&m, places, unlimitedBytes)
+	x, chosen := make([]float64, places), make([]int32, places)
+	got, want := slices.Clone(x), slices.Clone(x)
+	for range 5 {
+		for range places {
+			x[rng.IntN(places)], chosen[rng.IntN(places)] = float64(rng.IntN(99)), rng.Int32N(rows)
+		}
+		cache.Gather(got, x, chosen[:7], 0)
+		cache.Gather(got[7:], x, chosen[7:], 7)
+		if m.Gather(want, x, chosen); bytes == 0 || !slices.Equal(got, want) {
+			t.Fatalf("a cache of %d bytes gives other products", bytes)
+		}
+	}
+}
