@@ -78,6 +78,33 @@ func TestANetworkTellsWhatItRead(t *testing.T) {
 	}
 }
 
+func TestAnItemThatWasNotOnSaleBringsAWarning(t *testing.T) {
+	rng := rand.New(rand.NewPCG(1, 2))
+	sells := map[string]func(day int) bool{
+		"new":      func(day int) bool { return day >= 60 },
+		"sold out": func(day int) bool { return day < 100 || day >= 131 },
+		"weekdays": func(day int) bool { return day%7 < 5 },
+		"holiday":  func(day int) bool { return day < 100 || day >= 110 },
+		"slow":     func(int) bool { return rng.Float64() < 0.03 },
+	}
+	for item, want := range map[string]string{"new": `60 periods from "2025-01-01" to "2025-03-01"`, "sold out": "31 periods", "weekdays": "", "holiday": "", "slow": ""} {
+		text := "Date,Item,Qty\n"
+		for day := range 200 {
+			date := time.Date(2025, 1, 1+day, 0, 0, 0, 0, time.UTC).Format(time.DateOnly)
+			if text += date + ",other,1\n"; sells[item](day) {
+				text += date + ",tea,2\n"
+			}
+		}
+		n, err := sc.ReadFS(fstest.MapFS{"n.yaml": shopOf(1, "{history: s.csv, per: day, where: {Item: tea}}"), "s.csv": {Data: []byte(text)}}, "n.yaml")
+		if err != nil {
+			t.Fatal(err)
+		}
+		if got := strings.Join(n.Warnings(), "\n"); !strings.Contains(got, want) || want == "" && got != "" {
+			t.Errorf("%s: the warnings are %q, want %q", item, got, want)
+		}
+	}
+}
+
 // tillExport returns a network whose items share two years of single sales in no
 // order, and what each item sold on each day.
 func tillExport(items, rows int) (files fstest.MapFS, sold [][]int) {

@@ -133,7 +133,11 @@ func (t *Table) History(q Query) (*History, error) {
 	h.include(t.Remarks)
 	h.include(g.Remarks)
 	h.include(remarks)
-	return h, t.settle(h, sales)
+	if err := t.settle(h, sales); err != nil {
+		return nil, err
+	}
+	h.warnOfIdleSpell()
+	return h, nil
 }
 
 // A sale is the units of a row, or of a period whose last row that is.
