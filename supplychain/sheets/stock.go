@@ -126,7 +126,7 @@ func (s *stocktake) finish(list *stockList) (Today, error) {
 	}
 	for r, p := range s.pipelines {
 		if r < len(s.stocks) { // a stock's first route has its number
-			p.Level = s.stocks[r].level
+			p.Level = s.level(r)
 		}
 		holdings = append(holdings, p.Holding)
 	}
@@ -144,6 +144,18 @@ func (s *stocktake) finish(list *stockList) (Today, error) {
 		s.warnings.add(fmt.Sprintf("there are no open orders, though lead times reach %d periods; any that are missing will be ordered again", longest), "")
 	}
 	return Today{state, s.notes.list(), s.warnings.list()}, nil
+}
+
+// level returns a stock's level. Stock systems show one below 0 when a sale is booked
+// before its delivery, which cannot be a backlog where no customer waits.
+func (s *stocktake) level(stock int) int {
+	n, level := &s.model.Nodes()[stock], s.stocks[stock].level
+	instant := n.Source >= 0 && n.TransitTime == 0 // today's shipment can still serve yesterday's demand
+	if level < 0 && (n.Demand == nil || n.Demand.MaxBacklog == 0 && !instant) {
+		s.warnings.add("the network lets no customer wait at these stocks, so a level below 0 counts as 0", n.Name())
+		return 0
+	}
+	return level
 }
 
 // blameRows gives the model's objections the places of their rows.

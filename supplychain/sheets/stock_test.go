@@ -98,6 +98,7 @@ var chainLists = []stockCase{
 		"Tea;SHOP;0;2;late again;5,0;-;1;3|;;;;;;;;|tea;Depot;7;;;;4;;", "7[0 4] -2[3]+1[5]", ""},
 	{"site,item,level,ordered 1 ago,as of,ordered,due date|depot,tea,7,4,01/02/2025,2025-01-30,2025-02-04|shop,tea,1", "7[4 0] 1[0][0]", ""},
 	{"site,item,level|depot,tea,7|shop,tea,1", "7[0 0] 1[0][0]", "warning: there are no open orders, though lead times reach 4 periods"},
+	{"site,item,level,on order|depot,tea,-3,2|shop,tea,-2,", "0[1 1] -2[0][0]", "warning: the network lets no customer wait at these stocks, so a level below 0 counts as 0: depot/tea"},
 
 	// As a total.
 	{"site,item,level,on order|depot,tea,7,10|shop,tea,1,9 pcs", "7[5 5] 1[3]+3[3]", "spread evenly over the lead time for: depot/tea, shop/tea"},
@@ -134,7 +135,7 @@ var chainLists = []stockCase{
 	{"site,item,level|shop,rice,1", "error", `has no item "rice"`},
 	{"site,item,level|shop,tea,2.7", "error", "not a whole number"},
 	{"site,item,level|shop,tea,", "error", "empty"},
-	{"site,item,level|depot,tea,-1", "error", `line 2: site "depot", item "tea": level is -1`},
+	{"site,item,level|shop,tea,-6", "error", `line 2: site "shop", item "tea": level is -6`},
 	{"site,item,level|shop,tea,1|Shop,tea,1", "error", "line 3: shop/tea is on line 2 already"},
 	{"site,item,level,backlog|shop,tea,1,-4", "error", "negative"},
 	{"site,item,level,backlog|shop,tea,-4,4", "error", "backlog twice"},
