@@ -7,6 +7,7 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
+	"strings"
 
 	"github.com/longrun/longrun/examples/networks"
 	"github.com/longrun/longrun/pullpolicy/study"
@@ -71,7 +72,11 @@ func (o *options) readToday(m *supplychain.Model) (*sheets.Today, error) {
 	}
 	today, err := sheets.ReadStock(stock, m, options)
 	if err != nil {
-		return nil, fmt.Errorf("%s: %w\n(-open, -date, -dates and -phase can say what a stock list does not)", o.stock, err)
+		name := o.stock
+		if o.open != "" && strings.HasPrefix(err.Error(), "open orders: ") {
+			name = o.open
+		}
+		return nil, fmt.Errorf("%s: %w\n(-open, -date, -dates and -phase can say what a stock list does not)", name, err)
 	}
 	return &today, nil
 }

@@ -164,12 +164,33 @@ func TestRefusals(t *testing.T) {
 		"would overwrite":        {"-load", plan, "-report", plan},
 		"-save: create":          {"-save", filepath.Join(t.TempDir(), "absent", "p")},
 		"needs a tabular policy": {"-policies", "kanban", "-csv", filepath.Join(t.TempDir(), "p.csv")},
+		"open.csv: open orders":  {"-load", plan, "-stock", "testdata/today.csv", "-open", file(t, "open.csv", "site,item,qty,due\ndc,widget,1,03/04/2025\n")},
 		"loading " + own:         {"-load", own},
 		`unknown key "card"`:     {"-load", file(t, "slip.json", strings.Replace(twoShopsKanban, "cards", "card", 1))},
 	} {
 		if status, stdout, stderr := invoke(t.Context(), append(args, "-json")...); status == 0 || stdout != "" || !strings.Contains(stderr, want) {
 			t.Errorf("%q: status %d, output %q and error %q; want %q", args, status, stdout, stderr, want)
 		}
+	}
+}
+
+func TestPlansAsPeopleEditThem(t *testing.T) {
+	load := func(name string) (int, string, string) {
+		return invoke(t.Context(), "-load", filepath.Join("testdata", name), "-stock", "testdata/today.csv")
+	}
+	for name, want := range map[string]string{"plan-repeated-key.json": `line 1: the key "level" is repeated`, "plan-two-documents.json": "line 2: more follows the plan"} {
+		if status, stdout, stderr := load(name); status != 1 || stdout != "" || !strings.Contains(stderr, want) {
+			t.Errorf("%s: status %d, output %q and error %q; want %q", name, status, stdout, stderr, want)
+		}
+	}
+	text, err := os.ReadFile("testdata/plan-decimal-point.json")
+	whole := strings.ReplaceAll(string(text), ".0", "")
+	if err != nil || whole == string(text) {
+		t.Fatalf("the plan has no decimal point (%v)", err)
+	}
+	_, want, _ := invoke(t.Context(), "-load", file(t, "plan.json", whole), "-stock", "testdata/today.csv")
+	if status, got, stderr := load("plan-decimal-point.json"); status != 0 || got != want {
+		t.Errorf("status %d, %s%s", status, stderr, cmp.Diff(want, got))
 	}
 }
 
