@@ -55,8 +55,8 @@ func (r *runner) findBaseline(ctx context.Context) error {
 	var unmet error
 	for _, kinds := range groups {
 		tuned, err := r.tune(ctx, kinds, portion(limit, r.tuningShare(limit)/float64(len(groups))), results)
-		if missed, ok := errors.AsType[*mdp.TargetError](err); ok && len(groups) > 1 {
-			unmet = err
+		if missed, ok := errors.AsType[*mdp.TargetError](err); ok {
+			unmet = missed
 			r.leaveOut(string(kinds[0]), missed.Error())
 		} else if err != nil {
 			return err
@@ -76,6 +76,16 @@ func (r *runner) findBaseline(ctx context.Context) error {
 	}
 	if err := r.compareWithBaseline(ctx, results, remaining(limit, began)); err != nil {
 		return err
+	}
+	if s.Given == nil {
+		if err := r.reviseBaseline(ctx, results, remaining(limit, began)); err != nil {
+			return err
+		}
+	}
+	for _, result := range results {
+		if result != r.Baseline {
+			result.sharpen(r.Baseline.Cost)
+		}
 	}
 	if s.picking() {
 		results = r.withoutUnmeasured(results)

@@ -96,7 +96,7 @@ func (r *runner) compareWithBaseline(ctx context.Context, results []*Result, lim
 	ordered := append([]*Result{r.Baseline}, slices.DeleteFunc(slices.Clone(results), func(result *Result) bool { return result == r.Baseline })...)
 	if r.Baseline.Ending == Limited && !bounded(r.Baseline.Cost) && len(ordered) > 1 {
 		// The tuner's own estimate has run out of time already.
-		if err := r.measureBaseline(ctx, limit); err != nil {
+		if err := r.measureBaseline(ctx, "compare", limit); err != nil {
 			return err
 		}
 		return r.measure(ctx, remaining(limit, began), ordered...)
@@ -104,11 +104,32 @@ func (r *runner) compareWithBaseline(ctx context.Context, results []*Result, lim
 	if err := r.measure(ctx, portion(limit, firstLookShare), ordered...); err != nil {
 		return err
 	}
-	return r.measureBaseline(ctx, remaining(limit, began))
+	return r.measureBaseline(ctx, "compare", remaining(limit, began))
+}
+
+// reviseBaseline replaces the baseline by a pull policy that the comparison has shown
+// to be better. A tuning that was cut short can rank its results wrongly, and the
+// solvers would then start from the worse policy and claim too large a saving.
+func (r *runner) reviseBaseline(ctx context.Context, results []*Result, limit time.Duration) error {
+	best := bestOf(r.Baseline, results)
+	if best == r.Baseline {
+		return nil
+	}
+	lead, compared := best.Saving, best.Cost
+	for _, result := range results {
+		result.Saving = difference(result.Saving, lead)
+	}
+	// The comparison has now had a part in the choice, so the cost needs fresh random numbers.
+	r.Baseline, best.Saving, best.Cost = best, mdp.Estimate{}, unknown
+	err := r.measureBaseline(ctx, "revised baseline", limit)
+	if !bounded(best.Cost) {
+		best.Cost = compared
+	}
+	return err
 }
 
 // measureBaseline simulates the baseline alone until its cost is precise enough.
-func (r *runner) measureBaseline(ctx context.Context, limit time.Duration) error {
+func (r *runner) measureBaseline(ctx context.Context, purpose string, limit time.Duration) error {
 	began, b := time.Now(), r.Baseline
 	if width(b.Cost)/2 <= precision*math.Abs(b.Cost.Mean) || ctx.Err() != nil && known(b.Cost) {
 		return nil
@@ -116,7 +137,7 @@ func (r *runner) measureBaseline(ctx context.Context, limit time.Duration) error
 	if limit > 0 {
 		limit = max(limit, portion(r.clock.left(), overtimeShare))
 	}
-	settings := r.simulation("compare", rankingShare, b)
+	settings := r.simulation(purpose, rankingShare, b)
 	if settings.Precision = precision; limit > 0 {
 		settings.MaxPeriods, settings.Batches = 0, 0 // the defaults suit a deadline
 	}
@@ -139,7 +160,6 @@ func (r *runner) measure(ctx context.Context, limit time.Duration, results ...*R
 		r.record(result, c, i)
 		if i > 0 {
 			result.Saving = c.Savings[i]
-			result.sharpen(r.Baseline.Cost)
 		}
 		result.Elapsed += time.Since(began) / time.Duration(len(results))
 	}

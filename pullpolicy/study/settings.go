@@ -59,6 +59,14 @@ type Settings struct {
 // flag returns the user's name for a field.
 func (s *Settings) flag(field string) string { return cmp.Or(s.Flags[field], field) }
 
+// budgetFlag returns the user's name for the limit that the study runs under.
+func (s *Settings) budgetFlag() string {
+	if s.Time == 0 && s.MaxIterations > 0 {
+		return s.flag("MaxIterations")
+	}
+	return s.flag("Time")
+}
+
 func (s *Settings) check() error {
 	switch {
 	case s.Time < 0:

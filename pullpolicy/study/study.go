@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"os"
 	"slices"
+	"strings"
 
 	"github.com/longrun/longrun/mdp"
 	"github.com/longrun/longrun/pullpolicy"
@@ -58,14 +59,16 @@ func (s *Study) All() []*Result {
 // Best returns the certified optimum, or else the result that saves most among
 // those that meet the targets. A pull policy other than the baseline must save
 // clearly, since the baseline was chosen among them.
-func (s *Study) Best() *Result {
-	best := s.Baseline
-	for _, r := range s.Results {
+func (s *Study) Best() *Result { return bestOf(s.Baseline, s.Results) }
+
+func bestOf(baseline *Result, results []*Result) *Result {
+	best := baseline
+	for _, r := range results {
 		if r.Certified {
 			return r
 		}
 		_, pull := r.Policy.(*pullpolicy.Policy)
-		if r.beats(best) && (!pull || r.Saving.Lower > 0 || best.MissesTargets) {
+		if r.beats(best) && (!pull || r.Saving.Lower > 0 || baseline.MissesTargets) {
 			best = r
 		}
 	}
@@ -135,7 +138,7 @@ func (r *runner) end(ctx context.Context, result *Result, err error) error {
 		result.Ending = Interrupted
 	case errors.Is(err, mdp.ErrNotConverged), errors.Is(err, mdp.ErrTooLarge), errors.As(err, new(*mdp.TargetError)):
 		result.Ending = Limited
-		result.note("%s", r.explain(err))
+		result.note("%s", strings.TrimPrefix(r.explain(err), result.Name+": "))
 	default:
 		return err
 	}
@@ -184,5 +187,9 @@ func (r *runner) missedTarget() error {
 			reached = max(reached, result.Service[k].Mean)
 		}
 	}
-	return fmt.Errorf("no policy met the fill_rate of %s at %s; the best reached %s", text.Percent(targets[k].Level), targets[k].Name, text.Percent(reached))
+	advice := ""
+	if best.Ending == Limited {
+		advice = fmt.Sprintf("; the search stopped at a limit, so raise %s", r.settings.budgetFlag())
+	}
+	return fmt.Errorf("no policy met the fill_rate of %s at %s; the best reached %s%s", text.Percent(targets[k].Level), targets[k].Name, text.Percent(reached), advice)
 }

@@ -138,6 +138,34 @@ func TestASolverIsNeverWorseThanTheBaseline(t *testing.T) {
 	}
 }
 
+func TestABaselineThatWasRankedWronglyIsReplaced(t *testing.T) {
+	if testing.Short() {
+		t.Skip("simulates millions of periods")
+	}
+	// Demand is 0 to 3, so 3 cards lose no sale, and 2 are the fewest that fill 80% of it.
+	network := shops(t, supplychain.Empirical([]int{0, 1, 2, 3})).Network()
+	revise := func(cards ...int) (*Result, []*Result) {
+		m := testbed.Build(t, network)
+		var results []*Result
+		for _, n := range cards {
+			results = append(results, &Result{Policy: kanban(t, m, n), Cost: unknown})
+		}
+		r := &runner{Study: &Study{Model: m, Baseline: results[0]}, settings: &Settings{}}
+		if err := errors.Join(r.compareWithBaseline(t.Context(), results, 0), r.reviseBaseline(t.Context(), results, 0)); err != nil {
+			t.Fatal(err)
+		}
+		return r.Baseline, results
+	}
+	if b, results := revise(2, 3); b != results[1] || b.Saving != (mdp.Estimate{}) || !covers(results[0].Saving, 1.5-3.25) || !covers(b.Cost, 1.5) {
+		t.Errorf("the baseline is %+v, beside %+v", b, results[0])
+	}
+	demand := network.Sites[0].Stocks[0].Demand
+	demand.LostSaleCost, demand.FillRate = 0, 0.8
+	if b, results := revise(1, 3, 2); b != results[2] || b.MissesTargets || results[0].Saving.Lower <= 0 {
+		t.Errorf("the baseline is %+v, want the cheapest policy that meets the target", b)
+	}
+}
+
 func TestServiceTargets(t *testing.T) {
 	// Demand is 0 to 3, so 2 cards fill 5/6 of it at a cost of 3/4, and 1 card fills half.
 	network := shops(t, supplychain.Empirical([]int{0, 1, 2, 3})).Network()
