@@ -38,7 +38,9 @@ type policyRow struct {
 	Sure, Rule bool
 
 	// At, From and Width place the cost and its interval on the axis, in per cent.
+	// OffScale reports that the cost lies beyond the axis's end.
 	At, From, Width float64
+	OffScale        bool
 }
 
 // Measured reports whether the policy has a cost.
@@ -104,10 +106,10 @@ func (p *page) addPolicies(s *study.Study) {
 	p.CostAxis = axis.Ticks
 	for _, row := range p.Policies {
 		row.At, row.From = axis.at(row.Cost.Mean), axis.at(row.Cost.Lower)
-		row.Width = axis.at(row.Cost.Upper) - row.From
+		row.Width, row.OffScale = axis.at(row.Cost.Upper)-row.From, row.Cost.Mean > axis.high
 	}
 }
 
-// offScale is the multiple of the baseline's cost beyond which a policy is drawn at
+// offScale is the multiple of the baseline's cost beyond which a policy is an arrow at
 // the end of the axis, so that the others can be told apart.
 const offScale = 1.5

@@ -85,6 +85,29 @@ func TestEchelonLevelsBecomeEachStocksOwn(t *testing.T) {
 	}
 }
 
+func TestAReorderPointLiesBelowItsTarget(t *testing.T) {
+	// The stock orders 6 units in one period of four, at the given positions.
+	for want, positions := range map[rule][]float64{{"4", "10"}: {4, 4, 4}, {"", "10"}: {4, 4, 20}} {
+		var s stockTrace
+		for _, position := range positions {
+			s.position, s.own.order = append(s.position, position, 30, 30, 30), append(s.own.order, 6, 0, 0, 0)
+		}
+		if s.drawn = make([]float64, len(s.position)); s.rule() != want {
+			t.Errorf("orders at %v give %v, want %v", positions, s.rule(), want)
+		}
+	}
+}
+
+func TestACostBeyondTheAxisIsNotDrawnOnIt(t *testing.T) {
+	m, lavish, lean := steadyShop(t, "shop")
+	ctx, cancel := context.WithCancel(t.Context())
+	cancel()
+	page := write(ctx, t, m, &study.Result{Name: "kanban", Policy: lean, Cost: exactly(1)}, &study.Result{Name: "conwip", Policy: lavish, Cost: exactly(5), Saving: exactly(-4)})
+	if dots, arrows := strings.Count(page, `class="dot"`), strings.Count(page, `class="beyond"`); dots != 1 || arrows != 1 {
+		t.Errorf("the page has %d dots and %d arrows, want one of each", dots, arrows)
+	}
+}
+
 func TestAStudyWithoutFigures(t *testing.T) {
 	m, lavish, _ := steadyShop(t, "shop")
 	unknown := mdp.Estimate{Mean: math.NaN(), Lower: math.Inf(-1), Upper: math.Inf(1)}

@@ -62,12 +62,15 @@ func (s *stockTrace) rule() (r rule) {
 	if before == nil {
 		return r
 	}
-	quantile := func(p float64, values []float64) string {
+	quantile := func(p float64, values []float64) float64 {
 		slices.Sort(values)
-		return strconv.FormatFloat(stat.Quantile(p, stat.Empirical, values, nil), 'f', 0, 64)
+		return math.Round(stat.Quantile(p, stat.Empirical, values, nil))
 	}
-	if r.Target = quantile(0.5, after); float64(len(before)) < seldom*float64(len(s.position)) {
-		r.Reorder = quantile(nearlyAll, before)
+	target, reorder := quantile(0.5, after), quantile(nearlyAll, before)
+	r.Target = strconv.FormatFloat(target, 'f', 0, 64)
+	// Where targets vary, as by season, no one reorder point may lie below the typical one.
+	if float64(len(before)) < seldom*float64(len(s.position)) && reorder < target {
+		r.Reorder = strconv.FormatFloat(reorder, 'f', 0, 64)
 	}
 	return r
 }
