@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"path/filepath"
+	"strings"
 	"time"
 
 	"github.com/longrun/longrun/mdp"
@@ -73,6 +74,12 @@ func (r *runner) solve(ctx context.Context, name string, within scope, limit tim
 		r.keepBaseline(result)
 	}
 	r.hold(result)
+	// The solver's notes describe its own policy, which the study may have set aside.
+	if solution != nil && (!result.KeptBaseline || whole && unsolved) {
+		for note := range strings.Lines(solution.Notes) {
+			result.note("%s", strings.TrimSpace(note))
+		}
+	}
 	result.Elapsed = time.Since(began)
 	r.Results = append(r.Results, result)
 	return result, failure

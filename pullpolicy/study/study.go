@@ -151,10 +151,18 @@ func (r *runner) explain(err error) string {
 	if !ok {
 		return err.Error()
 	}
-	if r.settings.picking() {
-		limit = &mdp.LimitError{Problem: limit.Problem, Setting: limit.Setting} // the study tries other solvers itself
+	// A solver's advice names a package, which the study's user knows as a policy.
+	reworded := &mdp.LimitError{Problem: limit.Problem}
+	if !r.settings.picking() { // or else the study tries the other solvers itself
+		next := Fitted
+		if !strings.Contains(limit.Advice, Fitted) && strings.Contains(limit.Advice, Tabular) {
+			next = Tabular
+		}
+		if limit.Advice != "" {
+			reworded.Advice = fmt.Sprintf("name %s in %s", next, r.settings.flag("Policies"))
+		}
 	}
-	return limit.Explain(r.settings.flag(map[string]string{"TimeLimit": "Time", "MaxIterations": "MaxIterations"}[limit.Setting]))
+	return reworded.Explain(r.settings.flag(map[string]string{"TimeLimit": "Time", "MaxIterations": "MaxIterations"}[limit.Setting]))
 }
 
 // advise says what to do about each cost that has no interval.

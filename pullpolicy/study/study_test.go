@@ -189,6 +189,11 @@ func TestMessagesNameTheFlags(t *testing.T) {
 	if table := s.String(); err != nil || !strings.Contains(table, "no time to simulate its cost; raise -time") || strings.Contains(table, "TimeLimit") {
 		t.Errorf("got %v and\n%s", err, table)
 	}
+	r := &runner{settings: &Settings{Policies: []string{Exact}, Flags: map[string]string{"Policies": "-policies"}}}
+	_, err = mpi.Solver[state, action]{MaxStates: 10}.Solve(t.Context(), m, m.Start(), nil)
+	if got := r.explain(err); !strings.HasSuffix(got, "; name sbmpi in -policies") || strings.Contains(got, "MaxStates") {
+		t.Errorf("too many states gave %q", got)
+	}
 	if _, err := Run(t.Context(), m, Settings{Policies: []string{"kanbam"}}); err == nil || !strings.Contains(err.Error(), "did you mean") {
 		t.Errorf("an unknown policy gave %v", err)
 	}

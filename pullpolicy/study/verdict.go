@@ -15,9 +15,6 @@ const mostLimits = 10
 // for the whole network.
 func (r *Result) take(s *mdp.Solution[state, action], converged, whole bool) {
 	r.Iterations, r.States, r.Reason, r.Limits = s.Iterations, s.States, s.Reason, s.Limits
-	for note := range strings.Lines(s.Notes) {
-		r.note("%s", strings.TrimSpace(note))
-	}
 	if s.Limits != "" && (converged || whole && s.Upper-s.Lower < math.Inf(1)) {
 		r.note("its bounds hold within these working limits: %s", text.List(strings.Split(s.Limits, ", "), mostLimits))
 	}
