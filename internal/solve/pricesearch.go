@@ -16,6 +16,10 @@ const (
 
 	// maxFactor is the most by which one shortfall's size alone moves its price.
 	maxFactor = 4
+
+	// A step that ends within the share bracketEdge of either end of the bracket would
+	// hardly narrow it, and gives way to bisection.
+	bracketEdge = 1.0 / 8
 )
 
 // A priceSearch looks for the least price at which one target holds. It works on the
@@ -63,8 +67,7 @@ func (p *priceSearch) move(shortfall, aim float64) bool {
 	case width <= priceResolution:
 		p.at = p.high
 	case width < math.Inf(1):
-		// A step that ends near either end of the bracket would hardly narrow it.
-		if p.at += newton; p.at < p.low+width/8 || p.at > p.high-width/8 {
+		if p.at += newton; p.at < p.low+bracketEdge*width || p.at > p.high-bracketEdge*width {
 			p.at = p.low + width/2
 		}
 	default:

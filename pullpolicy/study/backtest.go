@@ -79,7 +79,8 @@ func (r *runner) replay(ctx context.Context, results []*Result) error {
 	}
 
 	// The baseline stands in for the best policy, which may be much slower.
-	ctx, cancel := budget.Share(ctx, 0.5)
+	const chanceShare = 0.5 // of the time that is left; the rest measures the policies
+	ctx, cancel := budget.Share(ctx, chanceShare)
 	defer cancel()
 	var costs []float64
 	for k := range resamples {

@@ -132,7 +132,7 @@ func (s *stocktake) finish(list *stockList) (Today, error) {
 	}
 	state, err := s.model.StateAt(s.phase, holdings)
 	if err != nil {
-		return Today{}, s.blameRows(list, holdings, err)
+		return Today{}, s.withRowPlaces(list, holdings, err)
 	}
 	for i, n := range s.model.Nodes() {
 		if s.stocks[i].line == 0 {
@@ -158,8 +158,8 @@ func (s *stocktake) level(stock int) int {
 	return level
 }
 
-// blameRows gives the model's objections the places of their rows.
-func (s *stocktake) blameRows(list *stockList, holdings []supplychain.Holding, all error) error {
+// withRowPlaces gives the model's objections the places of their rows.
+func (s *stocktake) withRowPlaces(list *stockList, holdings []supplychain.Holding, all error) error {
 	var problems rowProblems
 	for r := range holdings {
 		if !strings.Contains(all.Error(), fmt.Sprintf("site %q, item %q", holdings[r].Site, holdings[r].Item)) {
