@@ -37,8 +37,8 @@ const (
 // chooses among s.Allocations too, which here default to all built-in rules.
 //
 // It is much faster than tuning each kind: they all compete from the start, and those
-// that fall behind are dropped. It returns a result for each kind, the best first. A kind
-// that was seen to miss a fill rate is left out. Known policies and errors are as for
+// that fall behind are dropped. It returns a result for each kind, the best first. Any other
+// kind that was not seen to meet the fill rates is left out. Known policies and errors are as for
 // [SBOS.Tune], and s.TimeLimit is for the whole call.
 func (s SBOS) Best(ctx context.Context, m *supplychain.Model, kinds []Kind, known ...*Policy) ([]*Result, error) {
 	if len(kinds) == 0 {
@@ -153,7 +153,7 @@ func (b *bestOf) extend(ctx context.Context) error {
 	}
 	c := b.enter(ExtendedKanban, slices.Index(b.entered, special)%len(b.rules), append([]*Policy{start}, startsFor(ExtendedKanban, b.known)...))
 	b.entered = append(b.entered, c)
-	if special.rounds < 2 && b.best != start || !b.Converged() { // it is far behind, or time is short
+	if special.rounds < 2 && b.best != start || b.large || !b.Converged() { // it is far behind, or too dear to try
 		return nil
 	}
 	best, err := b.winner(ctx, []*contender{c}, []*Policy{b.best}, func(ctx context.Context, c *contender, round int) (bool, error) {
@@ -196,14 +196,17 @@ func (b *bestOf) results(ctx context.Context) ([]*Result, error) {
 	results[0].Converged = b.Converged()
 	for _, kind := range b.kinds {
 		c := b.leader(kind)
-		if kind == b.best.kind || c.missed() != nil {
+		if kind == b.best.kind {
 			continue
 		}
-		// A kind that is behind may not settle. That is no failure of the search.
-		policy := c.policy()
-		if b.best.startsKind(kind) {
-			policy = b.best.as(kind)
+		policy := b.best.as(kind)
+		if !b.best.startsKind(kind) {
+			if b.targeted && !c.finished && !c.meetRoughly(ctx, b.Seed) || c.missed() != nil {
+				continue
+			}
+			policy = c.policy()
 		}
+		// A kind that is behind may not settle. That is no failure of the search.
 		result, err := b.result(ctx, policy, 0)
 		if err != nil && !errors.Is(err, mdp.ErrNotConverged) && ctx.Err() == nil {
 			return nil, err

@@ -116,10 +116,11 @@ func TestProbesTuneManyStoresAtOnce(t *testing.T) {
 }
 
 func TestBestStopsAtItsLimits(t *testing.T) {
-	for _, name := range []string{"four-shops-two-products", "regional"} {
+	// With no time, no kind is seen to meet targets, so only base stock and its general form come back.
+	for name, want := range map[string]int{"four-shops-two-products": len(Kinds()), "regional": 2} {
 		m := testbed.Supply(t, name)
 		results, err := SBOS{TimeLimit: time.Nanosecond}.Best(t.Context(), m, nil)
-		if !errors.Is(err, mdp.ErrNotConverged) || len(results) != len(Kinds()) || results[0].Policy.Kind() != BaseStock ||
+		if !errors.Is(err, mdp.ErrNotConverged) || len(results) != want || results[0].Policy.Kind() != BaseStock ||
 			slices.ContainsFunc(results, func(r *Result) bool { return r.Converged }) {
 			t.Errorf("%s: got %+v, %v", name, results, err)
 		}

@@ -139,6 +139,20 @@ func (p *part) meetTargets(ctx context.Context, seed uint64, hurried bool) error
 	}
 }
 
+// meetRoughly makes the targets of a contender that was dropped hold, by short readings.
+// It reports whether they do.
+func (c *contender) meetRoughly(ctx context.Context, seed uint64) bool {
+	for _, p := range c.parts {
+		if p.service == nil {
+			continue
+		}
+		if _, err := p.calibrate(ctx, random.Derive(seed, "targets"), p.finalPeriods()/screenShorter, roughGaps[1], safetyErrors); err != nil {
+			return false
+		}
+	}
+	return c.missed() == nil
+}
+
 // screenShorter is how many times shorter than the final reading a first look is.
 const screenShorter = 16
 

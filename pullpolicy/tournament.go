@@ -64,15 +64,15 @@ func (t *tuning) compete(ctx context.Context, field []*contender, goOn verdict) 
 		}
 		return nil
 	})
+	hurried := !t.Converged()
+	if t.targeted && hurried && len(field) > 1 {
+		field = []*contender{slices.MinFunc(field, byStanding)}
+	}
 	for _, c := range field {
 		c.finished = true
 	}
 	if err != nil || !t.targeted {
 		return field, err
-	}
-	hurried := !t.Converged()
-	if hurried && len(field) > 1 {
-		field = []*contender{slices.MinFunc(field, byStanding)}
 	}
 	return field, t.each(ctx, field, func(ctx context.Context, p *part) error { return p.meetTargets(ctx, t.Seed, hurried) })
 }

@@ -44,17 +44,20 @@ const (
 	// second or two for each rival. Wide models average out their noise sooner.
 	maxWork = 20_000_000
 
-	// maxSmoothWork is the same for the rounds before the last.
-	maxSmoothWork = maxWork / 2
+	// maxEarlyWork is the same for the rounds before the last.
+	maxEarlyWork = maxWork / 5
+
+	// leastMemories is how many times the memory a race may last, however wide the model.
+	leastMemories = 12
 )
 
 // sample returns the random numbers of round r for one purpose.
 func (s Simulator) sample(r int, seed uint64, purpose string) sample {
-	work := maxSmoothWork
+	work := maxEarlyWork
 	if r == Rounds-1 {
 		work = maxWork
 	}
-	length, periods := rounds[r].length, min(rounds[r].length*rounds[r].most, work/max(s.Width, 1))
+	length, periods := rounds[r].length, min(rounds[r].length*rounds[r].most, max(work/max(s.Width, 1), leastMemories*s.Memory))
 	if s.Smooth {
 		length, periods = rounds[r].smooth/smoothBatches, min(periods, rounds[r].smooth)
 	}
