@@ -78,6 +78,14 @@ func TestALimitIsNeverAnOptimum(t *testing.T) {
 	}
 }
 
+func TestBoundsWithinLimitsThatMatterCertifyNothing(t *testing.T) {
+	r := &Result{Name: Exact}
+	r.take(&mdp.Solution[state, action]{Gain: 283, Lower: 283, Upper: 283, Limits: "backlog 143 at shop/tea"}, false, true)
+	if notes := strings.Join(r.Notes, "\n"); r.Certified || known(r.Cost) || !strings.Contains(notes, "it is not certified") {
+		t.Errorf("got %+v", r)
+	}
+}
+
 func TestCheckpointsSpareFinishedWork(t *testing.T) {
 	m := testbed.Supply(t, "one-stage")
 	ctx, cancel := context.WithCancel(t.Context())

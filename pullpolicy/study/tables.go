@@ -1,6 +1,7 @@
 package study
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 	"strings"
@@ -26,7 +27,7 @@ func (s *Study) String() string {
 		fmt.Fprintf(&out, "\nwarning: %s\n", warning)
 	}
 	if best := s.Best(); best != s.Baseline && best.Saving.Lower > 0 {
-		fmt.Fprintf(&out, "\nBest: %s, which saves %s on %s.\n", best.Name, s.figures(best).Share, s.Baseline.Name)
+		fmt.Fprintf(&out, "\nBest: %s, which saves %s on %s.\n", best.Name, cmp.Or(s.figures(best).Share, s.figures(best).Saved), s.Baseline.Name)
 	} else {
 		fmt.Fprintf(&out, "\nBest: %s.\n", best.Name)
 	}

@@ -35,7 +35,9 @@ func (r *Result) take(s *mdp.Solution[state, action], converged, whole bool) {
 	case s.Service != nil && s.Service.Bound > math.Inf(-1):
 		r.note("the lower bound, under which no policy can meet the targets, is %.7g", s.Service.Bound)
 	case s.Service == nil:
-		if bounded(r.Cost) {
+		if bounded(r.Cost) && s.Limits != "" {
+			r.note("within those limits the optimum lies from %.7g to %.7g; it is not certified, as wider ones may change it", s.Lower, s.Upper)
+		} else if bounded(r.Cost) {
 			r.note("the optimum is certified to lie from %.7g to %.7g", s.Lower, s.Upper)
 		}
 		r.Cost = unknown
