@@ -37,8 +37,8 @@ type Discounted[S comparable, A any] interface {
 // In a [SemiMarkov] model the factor is for each unit of time. A duration is taken
 // to be certain, and a cost to be paid at the decision.
 //
-// The result keeps the optional interfaces of m that say how it is listed,
-// searched, split, limited, constrained, described and coded. A semi-Markov
+// The result keeps the optional interfaces of m, but for [InPlace] and
+// [Differentiable]. An [Unlisted] or [Realised] model loses [Enumerable]. A semi-Markov
 // model loses [PostDecision], with the features of such states, as its chance of
 // going back differs between actions. An [Editor] that charges a cost a period
 // early is not corrected for that; it affects the search, but no reported cost.

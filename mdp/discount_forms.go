@@ -163,6 +163,346 @@ func (o optional[S, A]) addTo(d *discounted[S, A]) Discounted[S, A] {
 			*discounted[S, A]
 			lists[S, A]
 		}{d, o.lists}
+	case o.posts != nil && o.realises != nil && o.checks != nil && o.codes != nil && o.edits != nil:
+		return struct {
+			*discounted[S, A]
+			posts[S, A]
+			realises[S, A]
+			checks[S, A]
+			codes[S, A]
+			edits[S, A]
+		}{d, o.posts, o.realises, o.checks, o.codes, o.edits}
+	case o.posts != nil && o.realises != nil && o.checks != nil && o.codes != nil && o.features != nil:
+		return struct {
+			*discounted[S, A]
+			posts[S, A]
+			realises[S, A]
+			checks[S, A]
+			codes[S, A]
+			features[S, A]
+		}{d, o.posts, o.realises, o.checks, o.codes, o.features}
+	case o.posts != nil && o.realises != nil && o.checks != nil && o.codes != nil:
+		return struct {
+			*discounted[S, A]
+			posts[S, A]
+			realises[S, A]
+			checks[S, A]
+			codes[S, A]
+		}{d, o.posts, o.realises, o.checks, o.codes}
+	case o.posts != nil && o.realises != nil && o.checks != nil && o.edits != nil:
+		return struct {
+			*discounted[S, A]
+			posts[S, A]
+			realises[S, A]
+			checks[S, A]
+			edits[S, A]
+		}{d, o.posts, o.realises, o.checks, o.edits}
+	case o.posts != nil && o.realises != nil && o.checks != nil && o.features != nil:
+		return struct {
+			*discounted[S, A]
+			posts[S, A]
+			realises[S, A]
+			checks[S, A]
+			features[S, A]
+		}{d, o.posts, o.realises, o.checks, o.features}
+	case o.posts != nil && o.realises != nil && o.checks != nil:
+		return struct {
+			*discounted[S, A]
+			posts[S, A]
+			realises[S, A]
+			checks[S, A]
+		}{d, o.posts, o.realises, o.checks}
+	case o.times != nil && o.realises != nil && o.checks != nil && o.codes != nil && o.features != nil:
+		return struct {
+			*discounted[S, A]
+			times[S, A]
+			realises[S, A]
+			checks[S, A]
+			codes[S, A]
+			features[S, A]
+		}{d, o.times, o.realises, o.checks, o.codes, o.features}
+	case o.times != nil && o.realises != nil && o.checks != nil && o.codes != nil:
+		return struct {
+			*discounted[S, A]
+			times[S, A]
+			realises[S, A]
+			checks[S, A]
+			codes[S, A]
+		}{d, o.times, o.realises, o.checks, o.codes}
+	case o.times != nil && o.realises != nil && o.checks != nil && o.features != nil:
+		return struct {
+			*discounted[S, A]
+			times[S, A]
+			realises[S, A]
+			checks[S, A]
+			features[S, A]
+		}{d, o.times, o.realises, o.checks, o.features}
+	case o.times != nil && o.realises != nil && o.checks != nil:
+		return struct {
+			*discounted[S, A]
+			times[S, A]
+			realises[S, A]
+			checks[S, A]
+		}{d, o.times, o.realises, o.checks}
+	case o.realises != nil && o.checks != nil && o.codes != nil && o.edits != nil:
+		return struct {
+			*discounted[S, A]
+			realises[S, A]
+			checks[S, A]
+			codes[S, A]
+			edits[S, A]
+		}{d, o.realises, o.checks, o.codes, o.edits}
+	case o.realises != nil && o.checks != nil && o.codes != nil && o.features != nil:
+		return struct {
+			*discounted[S, A]
+			realises[S, A]
+			checks[S, A]
+			codes[S, A]
+			features[S, A]
+		}{d, o.realises, o.checks, o.codes, o.features}
+	case o.realises != nil && o.checks != nil && o.codes != nil:
+		return struct {
+			*discounted[S, A]
+			realises[S, A]
+			checks[S, A]
+			codes[S, A]
+		}{d, o.realises, o.checks, o.codes}
+	case o.realises != nil && o.checks != nil && o.edits != nil:
+		return struct {
+			*discounted[S, A]
+			realises[S, A]
+			checks[S, A]
+			edits[S, A]
+		}{d, o.realises, o.checks, o.edits}
+	case o.realises != nil && o.checks != nil && o.features != nil:
+		return struct {
+			*discounted[S, A]
+			realises[S, A]
+			checks[S, A]
+			features[S, A]
+		}{d, o.realises, o.checks, o.features}
+	case o.realises != nil && o.checks != nil:
+		return struct {
+			*discounted[S, A]
+			realises[S, A]
+			checks[S, A]
+		}{d, o.realises, o.checks}
+	case o.posts != nil && o.realises != nil && o.codes != nil && o.edits != nil:
+		return struct {
+			*discounted[S, A]
+			posts[S, A]
+			realises[S, A]
+			codes[S, A]
+			edits[S, A]
+		}{d, o.posts, o.realises, o.codes, o.edits}
+	case o.posts != nil && o.realises != nil && o.codes != nil && o.features != nil:
+		return struct {
+			*discounted[S, A]
+			posts[S, A]
+			realises[S, A]
+			codes[S, A]
+			features[S, A]
+		}{d, o.posts, o.realises, o.codes, o.features}
+	case o.posts != nil && o.realises != nil && o.codes != nil:
+		return struct {
+			*discounted[S, A]
+			posts[S, A]
+			realises[S, A]
+			codes[S, A]
+		}{d, o.posts, o.realises, o.codes}
+	case o.posts != nil && o.realises != nil && o.edits != nil:
+		return struct {
+			*discounted[S, A]
+			posts[S, A]
+			realises[S, A]
+			edits[S, A]
+		}{d, o.posts, o.realises, o.edits}
+	case o.posts != nil && o.realises != nil && o.features != nil:
+		return struct {
+			*discounted[S, A]
+			posts[S, A]
+			realises[S, A]
+			features[S, A]
+		}{d, o.posts, o.realises, o.features}
+	case o.posts != nil && o.realises != nil:
+		return struct {
+			*discounted[S, A]
+			posts[S, A]
+			realises[S, A]
+		}{d, o.posts, o.realises}
+	case o.times != nil && o.realises != nil && o.codes != nil && o.features != nil:
+		return struct {
+			*discounted[S, A]
+			times[S, A]
+			realises[S, A]
+			codes[S, A]
+			features[S, A]
+		}{d, o.times, o.realises, o.codes, o.features}
+	case o.times != nil && o.realises != nil && o.codes != nil:
+		return struct {
+			*discounted[S, A]
+			times[S, A]
+			realises[S, A]
+			codes[S, A]
+		}{d, o.times, o.realises, o.codes}
+	case o.times != nil && o.realises != nil && o.features != nil:
+		return struct {
+			*discounted[S, A]
+			times[S, A]
+			realises[S, A]
+			features[S, A]
+		}{d, o.times, o.realises, o.features}
+	case o.times != nil && o.realises != nil:
+		return struct {
+			*discounted[S, A]
+			times[S, A]
+			realises[S, A]
+		}{d, o.times, o.realises}
+	case o.realises != nil && o.codes != nil && o.edits != nil:
+		return struct {
+			*discounted[S, A]
+			realises[S, A]
+			codes[S, A]
+			edits[S, A]
+		}{d, o.realises, o.codes, o.edits}
+	case o.realises != nil && o.codes != nil && o.features != nil:
+		return struct {
+			*discounted[S, A]
+			realises[S, A]
+			codes[S, A]
+			features[S, A]
+		}{d, o.realises, o.codes, o.features}
+	case o.realises != nil && o.codes != nil:
+		return struct {
+			*discounted[S, A]
+			realises[S, A]
+			codes[S, A]
+		}{d, o.realises, o.codes}
+	case o.realises != nil && o.edits != nil:
+		return struct {
+			*discounted[S, A]
+			realises[S, A]
+			edits[S, A]
+		}{d, o.realises, o.edits}
+	case o.realises != nil && o.features != nil:
+		return struct {
+			*discounted[S, A]
+			realises[S, A]
+			features[S, A]
+		}{d, o.realises, o.features}
+	case o.realises != nil:
+		return struct {
+			*discounted[S, A]
+			realises[S, A]
+		}{d, o.realises}
+	case o.posts != nil && o.checks != nil && o.codes != nil && o.edits != nil:
+		return struct {
+			*discounted[S, A]
+			posts[S, A]
+			checks[S, A]
+			codes[S, A]
+			edits[S, A]
+		}{d, o.posts, o.checks, o.codes, o.edits}
+	case o.posts != nil && o.checks != nil && o.codes != nil && o.features != nil:
+		return struct {
+			*discounted[S, A]
+			posts[S, A]
+			checks[S, A]
+			codes[S, A]
+			features[S, A]
+		}{d, o.posts, o.checks, o.codes, o.features}
+	case o.posts != nil && o.checks != nil && o.codes != nil:
+		return struct {
+			*discounted[S, A]
+			posts[S, A]
+			checks[S, A]
+			codes[S, A]
+		}{d, o.posts, o.checks, o.codes}
+	case o.posts != nil && o.checks != nil && o.edits != nil:
+		return struct {
+			*discounted[S, A]
+			posts[S, A]
+			checks[S, A]
+			edits[S, A]
+		}{d, o.posts, o.checks, o.edits}
+	case o.posts != nil && o.checks != nil && o.features != nil:
+		return struct {
+			*discounted[S, A]
+			posts[S, A]
+			checks[S, A]
+			features[S, A]
+		}{d, o.posts, o.checks, o.features}
+	case o.posts != nil && o.checks != nil:
+		return struct {
+			*discounted[S, A]
+			posts[S, A]
+			checks[S, A]
+		}{d, o.posts, o.checks}
+	case o.times != nil && o.checks != nil && o.codes != nil && o.features != nil:
+		return struct {
+			*discounted[S, A]
+			times[S, A]
+			checks[S, A]
+			codes[S, A]
+			features[S, A]
+		}{d, o.times, o.checks, o.codes, o.features}
+	case o.times != nil && o.checks != nil && o.codes != nil:
+		return struct {
+			*discounted[S, A]
+			times[S, A]
+			checks[S, A]
+			codes[S, A]
+		}{d, o.times, o.checks, o.codes}
+	case o.times != nil && o.checks != nil && o.features != nil:
+		return struct {
+			*discounted[S, A]
+			times[S, A]
+			checks[S, A]
+			features[S, A]
+		}{d, o.times, o.checks, o.features}
+	case o.times != nil && o.checks != nil:
+		return struct {
+			*discounted[S, A]
+			times[S, A]
+			checks[S, A]
+		}{d, o.times, o.checks}
+	case o.checks != nil && o.codes != nil && o.edits != nil:
+		return struct {
+			*discounted[S, A]
+			checks[S, A]
+			codes[S, A]
+			edits[S, A]
+		}{d, o.checks, o.codes, o.edits}
+	case o.checks != nil && o.codes != nil && o.features != nil:
+		return struct {
+			*discounted[S, A]
+			checks[S, A]
+			codes[S, A]
+			features[S, A]
+		}{d, o.checks, o.codes, o.features}
+	case o.checks != nil && o.codes != nil:
+		return struct {
+			*discounted[S, A]
+			checks[S, A]
+			codes[S, A]
+		}{d, o.checks, o.codes}
+	case o.checks != nil && o.edits != nil:
+		return struct {
+			*discounted[S, A]
+			checks[S, A]
+			edits[S, A]
+		}{d, o.checks, o.edits}
+	case o.checks != nil && o.features != nil:
+		return struct {
+			*discounted[S, A]
+			checks[S, A]
+			features[S, A]
+		}{d, o.checks, o.features}
+	case o.checks != nil:
+		return struct {
+			*discounted[S, A]
+			checks[S, A]
+		}{d, o.checks}
 	case o.posts != nil && o.codes != nil && o.edits != nil:
 		return struct {
 			*discounted[S, A]

@@ -24,6 +24,9 @@ func (o optional[S, A]) addTo(d *discounted[S, A]) Discounted[S, A] {
 
 func main() {
 	chance := []string{"lists posts stages", "lists posts", "lists times", "lists", "posts", "times", ""}
+	for _, extra := range []string{"realises checks", "realises", "checks"} {
+		chance = slices.Insert(chance, slices.Index(chance, "posts"), "posts "+extra, "times "+extra, extra)
+	}
 	description := []string{"codes edits", "codes features", "codes", "edits", "features", ""}
 	text := []byte(header)
 	for _, c := range chance {

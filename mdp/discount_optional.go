@@ -3,6 +3,7 @@ package mdp
 import (
 	"iter"
 	"math"
+	"math/rand/v2"
 )
 
 //go:generate go run discount_generate.go
@@ -12,8 +13,12 @@ type (
 	lists[S comparable, A any] interface {
 		Transitions(S, A) iter.Seq2[S, float64]
 	}
-	times[S comparable, A any]  interface{ Duration(S, A) float64 }
-	posts[S comparable, A any]  interface{ After(S, A) S }
+	times[S comparable, A any]    interface{ Duration(S, A) float64 }
+	posts[S comparable, A any]    interface{ After(S, A) S }
+	realises[S comparable, A any] interface {
+		SampleCost(S, A, *rand.Rand) (S, float64)
+	}
+	checks[S comparable, A any] interface{ Feasible(S, A) bool }
 	stages[S comparable, A any] interface {
 		Stages() int
 		Choices(int, S) iter.Seq2[S, float64]
@@ -43,6 +48,8 @@ type optional[S comparable, A any] struct {
 	codes    codes[S, A]
 	features features[S, A]
 	edits    edits[S, A]
+	realises realises[S, A]
+	checks   checks[S, A]
 }
 
 // discount returns a discounted model with the methods that m has.
@@ -52,7 +59,14 @@ func discount[S comparable, A any](m Model[S, A], start S, factor float64) Disco
 	o.posts, _ = m.(posts[S, A])
 	o.codes, _ = m.(codes[S, A])
 	o.features, _ = m.(features[S, A])
-	if listed, ok := m.(Enumerable[S, A]); ok {
+	if realised, ok := m.(Realised[S, A]); ok {
+		o.realises = discountedCost[S, A]{d, realised}
+	}
+	if unlisted, ok := m.(Unlisted[S, A]); ok {
+		o.checks = unlisted
+	}
+	// Those two rule out the exact solver, and the others can do without a list.
+	if listed, ok := m.(Enumerable[S, A]); ok && o.realises == nil && o.checks == nil {
 		o.lists = discountedList[S, A]{d, listed}
 	}
 	if d.timed, _ = m.(SemiMarkov[S, A]); d.timed != nil {
@@ -61,7 +75,7 @@ func discount[S comparable, A any](m Model[S, A], start S, factor float64) Disco
 		}
 		return o.addTo(d)
 	}
-	if staged, ok := m.(Staged[S, A]); ok {
+	if staged, ok := m.(Staged[S, A]); ok && o.lists != nil {
 		o.stages = discountedStages[S, A]{staged, d}
 	}
 	if o.edits, _ = m.(edits[S, A]); o.edits != nil {
@@ -86,6 +100,21 @@ type discountedStages[S comparable, A any] struct {
 
 func (m discountedStages[S, A]) Outcomes(after S) iter.Seq2[S, float64] {
 	return m.d.restarting(m.Staged.Outcomes(after), 1-m.d.factor)
+}
+
+type discountedCost[S comparable, A any] struct {
+	d        *discounted[S, A]
+	realised Realised[S, A]
+}
+
+// SampleCost pays for the step even if the run then goes back to the start.
+func (m discountedCost[S, A]) SampleCost(s S, a A, rng *rand.Rand) (S, float64) {
+	restarts := rng.Float64() < m.d.restartChance(s, a)
+	next, cost := m.realised.SampleCost(s, a, rng)
+	if restarts {
+		return m.d.start, cost
+	}
+	return next, cost
 }
 
 type discountedTime[S comparable, A any] struct{ d *discounted[S, A] }

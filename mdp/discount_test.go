@@ -221,3 +221,21 @@ func TestDiscountRefusesBadInput(t *testing.T) {
 		t.Errorf("a row that sums to 0.9 gives %v", err)
 	}
 }
+
+// tolled pays 1 more in each step than its Cost says, and says that it cannot list its actions.
+type tolled struct{ stockroom }
+
+func (m tolled) SampleCost(s, a int, rng *rand.Rand) (int, float64) { return m.Sample(s, a, rng), 1 }
+func (m tolled) Neighbours(s, _ int) iter.Seq[int]                  { return m.Actions(s) }
+func (tolled) Feasible(s, a int) bool                               { return a >= 0 && s+a <= 3 }
+
+func TestDiscountingKeepsRealisedCosts(t *testing.T) {
+	d := mustDiscount(t, tolled{}, 0, 0.75)
+	if has := traits.Of(d); has.Unlisted == nil || has.PostDecision == nil || has.Featured == nil {
+		t.Errorf("an interface is lost: %+v", has)
+	}
+	cost, _, err := mdp.NewRun(d, 0, mdp.PolicyFunc[int, int](func(int) int { return 0 }), 1).Advance(t.Context(), 100)
+	if got := d.Total(cost / 100); err != nil || got != 4 {
+		t.Errorf("a toll of 1 a step is worth %v, with %v; want 4", got, err)
+	}
+}

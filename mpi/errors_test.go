@@ -86,3 +86,29 @@ func TestMisuse(t *testing.T) {
 	}), 0, nil)
 	wantError(t, err, "state NaN", "does not equal itself")
 }
+
+type realised struct{ dense }
+
+func (m realised) SampleCost(s, a int, rng *rand.Rand) (int, float64) { return m.Sample(s, a, rng), 1 }
+
+// unlisted lists only the first of its actions.
+type unlisted struct{ dense }
+
+func (unlisted) Actions(int) iter.Seq[int]           { return upTo(1) }
+func (m unlisted) Neighbours(s, _ int) iter.Seq[int] { return m.dense.Actions(s) }
+func (m unlisted) Feasible(s, a int) bool            { return a < len(m.dense[s]) }
+
+func TestModelsThatCannotBeSolvedExactly(t *testing.T) {
+	m := dense{{{cost: 5, row: []float64{1}}, {cost: 2, row: []float64{1}}}}
+	_, err := solver{}.Evaluate(t.Context(), realised{m}, 0, always(0))
+	wantError(t, err, "Realised")
+	_, err = solver{}.Solve(t.Context(), unlisted{m}, 0, nil)
+	wantError(t, err, "Unlisted")
+	_, err = solver{}.Evaluate(t.Context(), unlisted{m}, 0, always(2))
+	wantError(t, err, "not feasible")
+	own, err := solver{}.Evaluate(t.Context(), unlisted{m}, 0, always(1))
+	if err != nil {
+		t.Fatal(err)
+	}
+	wantGain(t, own, 2, 0)
+}

@@ -53,6 +53,12 @@ const fewActions = 32
 // checkFeasible refuses a policy's action if s has few, and it is plainly none
 // of them. Elsewhere it is for the model to refuse it, by a cost that is not finite.
 func (v *view[S, A]) checkFeasible(s S, a A) error {
+	if v.unlisted != nil {
+		if v.unlisted.Feasible(s, a) {
+			return nil
+		}
+		return v.errInfeasible(s, a)
+	}
 	if !plain(reflect.TypeFor[A]()) {
 		return nil
 	}
@@ -65,6 +71,10 @@ func (v *view[S, A]) checkFeasible(s S, a A) error {
 	if n == 0 {
 		return valid.NoAction(v.model, s)
 	}
+	return v.errInfeasible(s, a)
+}
+
+func (v *view[S, A]) errInfeasible(s S, a A) error {
 	return valid.Errorf(v.model, s, a, "the policy takes it, but it is not feasible")
 }
 

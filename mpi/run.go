@@ -10,6 +10,7 @@ import (
 	"github.com/longrun/longrun/internal/checkpoint"
 	"github.com/longrun/longrun/internal/layered"
 	"github.com/longrun/longrun/internal/solve"
+	"github.com/longrun/longrun/internal/traits"
 	"github.com/longrun/longrun/mdp"
 )
 
@@ -72,9 +73,14 @@ func (r *run[S, A]) explore(ctx context.Context, m mdp.Model[S, A], horizon int)
 	if err := r.check(); err != nil {
 		return err
 	}
-	listed, ok := m.(mdp.Enumerable[S, A])
+	has := traits.Of(m)
+	listed := has.Enumerable
 	switch {
-	case !ok:
+	case has.Realised != nil:
+		return errors.New("the model is mdp.Realised, so its Cost is not the whole expected cost; use package sbmpi/fitted, or mdp.Simulate")
+	case has.Unlisted != nil && !r.fixed:
+		return errors.New("the model is mdp.Unlisted, so its actions cannot all be compared; use package sbmpi/fitted")
+	case listed == nil:
 		return errors.New("the model has no Transitions method, so it is not mdp.Enumerable; package sbmpi needs only Sample")
 	case r.fixed && r.task.Initial == nil:
 		return errors.New("the policy is nil")

@@ -12,10 +12,11 @@ import (
 // A view is a model with those of its optional interfaces that the solver uses.
 // The others are nil.
 type view[S comparable, A any] struct {
-	model  mdp.Enumerable[S, A]
-	timed  mdp.SemiMarkov[S, A]
-	post   mdp.PostDecision[S, A]
-	staged mdp.Staged[S, A]
+	model    mdp.Enumerable[S, A]
+	timed    mdp.SemiMarkov[S, A]
+	post     mdp.PostDecision[S, A]
+	staged   mdp.Staged[S, A]
+	unlisted mdp.Unlisted[S, A]
 
 	// fixed, if it is not nil, gives each state's only action.
 	fixed mdp.Policy[S, A]
@@ -85,7 +86,7 @@ type space[S comparable, A any] struct {
 // newSpace returns a space without states.
 func newSpace[S comparable, A any](m mdp.Enumerable[S, A], fixed mdp.Policy[S, A]) *space[S, A] {
 	has := traits.Of(mdp.Model[S, A](m))
-	sp := &space[S, A]{view: view[S, A]{model: m, timed: has.SemiMarkov, post: has.PostDecision, fixed: fixed}}
+	sp := &space[S, A]{view: view[S, A]{model: m, timed: has.SemiMarkov, post: has.PostDecision, unlisted: has.Unlisted, fixed: fixed}}
 	if fixed == nil {
 		sp.staged = has.Staged
 	}

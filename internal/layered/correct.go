@@ -13,10 +13,6 @@ const (
 	slowProgress  = 3
 	maxSlowSweeps = 8
 
-	// Rounding of less than harmlessShare of the rates' width misleads no improvement
-	// that matters yet.
-	harmlessShare = 1e-5
-
 	// maxRefinements of a solve reach the end of doubled precision.
 	maxRefinements = 4
 )
@@ -53,7 +49,7 @@ func (s *search) correct(ctx context.Context) error {
 // rounding would show in the rates, and so mislead the next improvement, it
 // solves for the rounding too.
 func (s *search) refine(ctx context.Context) error {
-	e, tolerance := &s.evaluator, max(s.Tolerance.At(s.gain()), harmlessShare*s.span.width())
+	e, tolerance := &s.evaluator, s.Tolerance.At(s.gain())
 	var aim []float64 // the rates that the corrections so far should have left
 	for try := 0; ; try++ {
 		rough := try < maxRefinements && e.direct != nil && Roundoff*spanOf(e.correction).size() > tolerance*s.shortest
