@@ -49,6 +49,8 @@ func (l *layout) setDirections() {
 	if !space.Thorough {
 		slices.SortStableFunc(stocks, func(a, b int) int { return cmp.Compare(l.value(b), l.value(a)) })
 	}
+	// Among many stocks, tiers and probes are enough to tell which contenders lead.
+	late := space.Brief && !space.Smooth && len(l.nodes) > sbos.Few
 	var singles []sbos.Direction
 	work := maxPassWork
 	if space.Smooth {
@@ -74,8 +76,11 @@ func (l *layout) setDirections() {
 			alone, together = nil, nil
 		}
 		own := sbos.Distinct(slices.Concat(alone, together, l.stockDirections(i)))
+		for k := range own {
+			own[k].Late = late
+		}
 		space.Directions = append(space.Directions, own...)
-		if singles = append(singles, together...); l.coarse(i) && !space.Smooth {
+		if singles = append(singles, together...); l.coarse(i) && !space.Smooth && !late {
 			for c := range controls {
 				space.Plateaus = append(space.Plateaus, l.places[c][i]...)
 			}

@@ -16,7 +16,7 @@ type estimator func(p *supplychain.Position, c *contest, open []int, claims []cl
 
 const (
 	// headStartFrom is the number of units for each claim from which a head start pays.
-	headStartFrom = 2
+	headStartFrom = 6
 
 	// headStartTries bounds the thresholds that are tried.
 	headStartTries = 3

@@ -51,8 +51,22 @@ func (s *Search) descend(ctx context.Context) error {
 // tries reports whether direction d, which has index k in gains, has a turn in a pass.
 func (s *Search) tries(d Direction, k, pass int) bool {
 	gain := s.gains[k]
-	s.gains[k] = 0
+	if s.gains[k] = 0; d.Late && s.round < roughRounds {
+		return false
+	}
 	return !d.Minor || pass == 0 && s.round > 0 || gain > s.session.Tolerance
+}
+
+// triesLongStrides reports whether this round looks past the nearest minimum in a
+// direction. In a smooth space, doubling a stride that pays goes far enough.
+func (s *Search) triesLongStrides(d Direction) bool {
+	switch {
+	case s.Smooth:
+		return false
+	case s.Brief:
+		return s.round == 0
+	}
+	return s.round < roughRounds || d.Spread <= Coarse
 }
 
 // moves lists both ways along each direction, in strides from its shortest up.
@@ -63,7 +77,7 @@ func (s *Search) moves(pass int) []move {
 			continue
 		}
 		longest := s.strides[k]
-		if !s.Smooth && (s.round == 0 || !s.Brief && (s.round < roughRounds || d.Spread <= Coarse)) {
+		if s.triesLongStrides(d) {
 			longest = max(longest, d.Reach)
 		}
 		for stride := s.strides[k]; stride > 0 && stride <= longest; stride *= strideRatio {

@@ -58,7 +58,7 @@ func (s Simulator) sample(r int, seed uint64, purpose string) sample {
 		work = maxWork
 	}
 	length, periods := rounds[r].length, min(rounds[r].length*rounds[r].most, max(work/max(s.Width, 1), leastMemories*s.Memory))
-	if s.Smooth {
+	if s.Smooth || s.Brief && s.Width > Few && r < Rounds-1 {
 		length, periods = rounds[r].smooth/smoothBatches, min(periods, rounds[r].smooth)
 	}
 	if s.Brief && r == Rounds-1 {

@@ -86,6 +86,9 @@ type Direction struct {
 	// Minor says that little is expected of the direction. It is tried once in each
 	// round but the first, and again only for as long as it pays.
 	Minor bool
+
+	// Late says that it is not tried in the rough rounds.
+	Late bool
 }
 
 // A Shift changes the parameter with index At.
