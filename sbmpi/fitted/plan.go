@@ -50,6 +50,10 @@ const (
 	// one noisy measure cannot make a round long.
 	horizonGrowth = 1.25
 
+	// A twin that is followed to the horizon gives about twinSamples samples at most, since
+	// neighbouring steps tell much the same.
+	twinSamples = 96
+
 	// lambdaSpans is how many times the reach of a λ-return, 1/(1-λ), fits the horizon.
 	lambdaSpans = 4
 
@@ -121,7 +125,7 @@ func (p *plan) quotaIn(round int, work float64) quota {
 	return quota{
 		segment: segment, explore: explorations / float64(horizon),
 		twinSteps: max(twinsPerStep*full, stepsPerTerm*p.terms), twinWork: int64(twinsPerStep * max(share, work*float64(segment))),
-		horizon: horizon, every: max(horizon/(2*shortHorizon), 1),
+		horizon: horizon, every: max(horizon/twinSamples, 1),
 		lambda: lambda + (1-settled)*max(firstLambda-lambda, 0),
 	}
 }
@@ -135,7 +139,7 @@ const (
 
 	// The learning rate starts at firstRate, and falls as one over the square root of
 	// the rounds, counted in rateRounds.
-	firstRate, rateRounds = 3e-3, 20
+	firstRate, rateRounds = 8e-3, 20
 )
 
 // batchFor returns the samples in a learner's step, after a round that took so much

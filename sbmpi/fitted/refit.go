@@ -15,7 +15,7 @@ const (
 	staleFactor = 2.0
 
 	// A new network catches up in refitLessons, at refitRate.
-	refitLessons, refitRate = 16, 2 * firstRate
+	refitLessons, refitRate = 16, firstRate
 )
 
 // refit replaces the network of each term whose states are no longer those that it was
