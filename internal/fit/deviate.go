@@ -11,9 +11,9 @@ const (
 	mostRivals, mostTries = 6, 200
 )
 
-// Deviate takes the better of two moves, since close rivals matter most. Unless far
-// is set, it takes one that is longer than a spread in a single move only if it finds
-// no other.
+// Deviate takes the better of two moves, since close rivals matter most, and one that is
+// longer than a spread in a single move only if it finds no other. If far is set it takes
+// any move. Where the function is too gloomy, nothing else would ever correct it.
 func (e *editedSearcher[S, A]) Deviate(s S, chosen *Choice[A], far bool, rng *rand.Rand, c *Choice[A]) (bool, error) {
 	c.base, c.Cost = chosen.base, e.editor.Reset(s, chosen.Action)
 	c.path, c.terms, c.Home = append(c.path[:0], chosen.path...), append(c.terms[:0], chosen.terms...), append(c.Home[:0], chosen.Home...)
@@ -31,10 +31,10 @@ func (e *editedSearcher[S, A]) Deviate(s S, chosen *Choice[A], far bool, rng *ra
 		if len(e.touches[move]) == 0 || e.try(move, e.guide.Strides[move].draw(far, rng), c) == 0 {
 			continue
 		}
-		length := 1.0
-		if !far {
-			length = max(e.length(move, chosen.Features), 1)
+		if far {
+			break
 		}
+		length := max(e.length(move, chosen.Features), 1)
 		lengths[len(e.trials)-1], nearest = length, min(nearest, length)
 	}
 	if len(e.trials) == 0 {
