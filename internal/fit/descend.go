@@ -111,11 +111,16 @@ func (e *editedSearcher[S, A]) searchAlong(move int, c *Choice[A]) {
 }
 
 // tryLeaps compares nothing with whole lots, where a fixed cost or a minimum parts them.
+// In a small model, whose terms are joined, it tries longer strides of every move: one
+// more part, say, is worth nothing without the rest of a lot.
 func (e *editedSearcher[S, A]) tryLeaps(move int, s Stride, c *Choice[A]) {
 	if s.EndsLot {
 		e.try(move, toLimit, c)
 	}
 	for steps := 1; s.StartsLot && steps <= largestLot && e.try(move, steps*s.Step, c) == steps*s.Step; steps++ {
+	}
+	if !s.StartsLot && e.joined > 1 && e.try(move, 2*s.Step, c) == 2*s.Step {
+		e.try(move, 4*s.Step, c)
 	}
 }
 
