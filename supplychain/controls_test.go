@@ -63,6 +63,10 @@ func smoothed(network sc.Network) sc.Network {
 			}
 			if s.Make != nil {
 				s.Make.SetupCost, s.Make.Multiple, s.Make.Minimum = 0, 0, 0
+				if !s.Make.Output.IsZero() { // round outputs would tie with round capacities, at a corner
+					mean := s.Make.Output.Mean() + 3000
+					s.Make.Output = sc.Gamma(mean, mean/2)
+				}
 			}
 			if s.ShortageCost = 0; s.Demand != nil {
 				mean := s.Demand.PerPeriod.Mean() + 3000
@@ -71,6 +75,18 @@ func smoothed(network sc.Network) sc.Network {
 		}
 	}
 	return network
+}
+
+// contestsOverlap reports whether a line shares two of its parts with others. Its share then
+// jumps when the other part becomes the scarcer, and a difference would count the jumps.
+func contestsOverlap(m *sc.Model) bool {
+	return slices.ContainsFunc(m.Nodes(), func(n sc.Node) bool {
+		shared := 0
+		for _, part := range n.Parts {
+			shared += min(len(m.Nodes()[part.Stock].Lines)+len(m.Nodes()[part.Stock].Links)-1, 1)
+		}
+		return shared > 1
+	})
 }
 
 // The slope in a direction of the parameters must be that of the simulated cost. The
@@ -89,11 +105,18 @@ func TestSlopesAreThoseOfTheCost(t *testing.T) {
 			network = testbed.WithoutLimits(rng, network)
 		}
 		m := testbed.Build(t, smoothed(network))
+		if contestsOverlap(m) {
+			continue
+		}
 		controls, c, stream := m.Controls(), m.Controller(), random.NewStream(seed)
 		features, outputs := buffers(controls)
 		feedback, direction := make([]float32, controls.Features), make([]float32, len(outputs))
+		// A line with several parts sees the scarcest, so its features jump, and a jump has no slope.
+		jumps := slices.ContainsFunc(m.Nodes(), func(n sc.Node) bool { return len(n.Parts) > 1 })
 		for k := range feedback {
-			feedback[k] = float32(0.03 * rng.NormFloat64())
+			if feedback[k] = float32(0.03 * rng.NormFloat64()); jumps {
+				feedback[k] = 0
+			}
 		}
 		for k := range direction {
 			direction[k] = float32(rng.NormFloat64())

@@ -111,7 +111,7 @@ func TestResultsFollowTheUnitAndIgnoreIdleCapacityAtVolume(t *testing.T) {
 
 // Ordering up to 668 is the cheapest way to fill 98%, and costs 177.88.
 func TestFillRateIsJustMet(t *testing.T) {
-	skipIfShort(t)
+	testbed.Slow(t)
 	m := testbed.Supply(t, "fill-rate")
 	measures, err := m.Measure(t.Context(), train(t, m, 256, 0).Policy, mdp.Simulation{Periods: 400_000})
 	if err != nil {
