@@ -25,7 +25,7 @@ var largeCut = cut{most: 3, margin: 0.1}
 const (
 	// Shares of the time that is left: for the screening, and for all kinds but
 	// extended kanban.
-	screenShare = 0.25
+	screenShare = 0.5
 	mainShare   = 0.95
 
 	// The cost of the best kind is estimated for this share of the length that Tune
@@ -107,9 +107,14 @@ func (b *bestOf) search(ctx context.Context) error {
 }
 
 // screen returns the contenders that are worth tuning, as judged by their starts. A
-// service target counts as a price.
+// service target counts as a price. It takes the kinds one by one, so that the first has
+// its best rule even if time runs out.
 func (b *bestOf) screen(ctx context.Context) ([]*contender, error) {
-	field := slices.Clone(b.entered)
+	field, priced := slices.Clone(b.entered), b.whole.model.Priced(b.guessPrices())
+	smooth := field[0].parts[0].space.Smooth
+	for _, c := range field {
+		c.cost = math.Inf(1)
+	}
 	err := b.Share(ctx, screenShare, func(ctx context.Context) error {
 		for sameKind := range slices.Chunk(field, len(b.rules)) {
 			for k, p := range sameKind[0].parts {
@@ -120,12 +125,17 @@ func (b *bestOf) screen(ctx context.Context) ([]*contender, error) {
 					c.parts[k].search.Follow(p.search)
 				}
 			}
+			simulator := b.simulator(priced, policiesOf(sameKind))
+			simulator.Smooth = smooth // the same random numbers for every kind
+			costs, err := b.Costs(ctx, simulator, len(sameKind), 0)
+			if err != nil {
+				return err
+			}
+			for k, cost := range costs {
+				sameKind[k].cost = cost
+			}
 		}
-		costs, err := b.Costs(ctx, b.simulator(b.whole.model.Priced(b.guessPrices()), policiesOf(field)), len(field), 0)
-		for k, cost := range costs {
-			field[k].cost = cost
-		}
-		return err
+		return nil
 	})
 	least := slices.MinFunc(field, byStanding).cost
 	var kept []*contender
