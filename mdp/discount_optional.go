@@ -18,7 +18,7 @@ type (
 	realises[S comparable, A any] interface {
 		SampleCost(S, A, *rand.Rand) (S, float64)
 	}
-	checks[S comparable, A any] interface{ Feasible(S, A) bool }
+	checks[S comparable, A any] interface{ FeasibleUnlisted(S, A) bool }
 	stages[S comparable, A any] interface {
 		Stages() int
 		Choices(int, S) iter.Seq2[S, float64]

@@ -227,7 +227,7 @@ type tolled struct{ stockroom }
 
 func (m tolled) SampleCost(s, a int, rng *rand.Rand) (int, float64) { return m.Sample(s, a, rng), 1 }
 func (m tolled) Neighbours(s, _ int) iter.Seq[int]                  { return m.Actions(s) }
-func (tolled) Feasible(s, a int) bool                               { return a >= 0 && s+a <= 3 }
+func (tolled) FeasibleUnlisted(s, a int) bool                       { return a >= 0 && s+a <= 3 }
 
 func TestDiscountingKeepsRealisedCosts(t *testing.T) {
 	d := mustDiscount(t, tolled{}, 0, 0.75)

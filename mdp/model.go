@@ -66,8 +66,9 @@ type Neighbourhood[S comparable, A any] interface {
 type Unlisted[S comparable, A any] interface {
 	Neighbourhood[S, A]
 
-	// Feasible reports whether a may be taken in s.
-	Feasible(s S, a A) bool
+	// FeasibleUnlisted reports whether a may be taken in s. Its name is one that no
+	// model has by accident.
+	FeasibleUnlisted(s S, a A) bool
 }
 
 // A Realised model gives the cost that a step really incurred, where its

@@ -96,7 +96,7 @@ type unlisted struct{ dense }
 
 func (unlisted) Actions(int) iter.Seq[int]           { return upTo(1) }
 func (m unlisted) Neighbours(s, _ int) iter.Seq[int] { return m.dense.Actions(s) }
-func (m unlisted) Feasible(s, a int) bool            { return a < len(m.dense[s]) }
+func (m unlisted) FeasibleUnlisted(s, a int) bool    { return a < len(m.dense[s]) }
 
 func TestModelsThatCannotBeSolvedExactly(t *testing.T) {
 	m := dense{{{cost: 5, row: []float64{1}}, {cost: 2, row: []float64{1}}}}

@@ -54,7 +54,7 @@ const fewActions = 32
 // of them. Elsewhere it is for the model to refuse it, by a cost that is not finite.
 func (v *view[S, A]) checkFeasible(s S, a A) error {
 	if v.unlisted != nil {
-		if v.unlisted.Feasible(s, a) {
+		if v.unlisted.FeasibleUnlisted(s, a) {
 			return nil
 		}
 		return v.errInfeasible(s, a)

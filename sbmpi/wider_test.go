@@ -87,7 +87,7 @@ func TestRealisedCosts(t *testing.T) {
 type knob struct{}
 
 func (knob) Actions(int) iter.Seq[float64]             { return slices.Values([]float64{0}) }
-func (knob) Feasible(int, float64) bool                { return true }
+func (knob) FeasibleUnlisted(int, float64) bool        { return true }
 func (knob) Cost(_ int, a float64) float64             { return 1 + math.Abs(a-2.5) }
 func (knob) Sample(_ int, _ float64, _ *rand.Rand) int { return 0 }
 func (knob) Neighbours(_ int, a float64) iter.Seq[float64] {

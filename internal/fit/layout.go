@@ -25,6 +25,10 @@ const (
 	// a search takes exact expectations.
 	exactRows = 1024
 
+	// With at most fewActions, each can have the mean over maxDraws successors. That stands
+	// in for an exact expectation, and has less noise than a summary.
+	fewActions = 4
+
 	// drawBudget over the square of the number of candidates gives the draws for each.
 	// It is the square because a search among more neighbours also takes more steps.
 	drawBudget = 256
@@ -50,7 +54,8 @@ func ChooseLayout[S comparable, A any](ctx context.Context, m mdp.Model[S, A], s
 	}
 	layout := Layout{Blocks: findBlocks(means, deviations), Floors: findFloors(p.columns)}
 	exact := t.Enumerable != nil && t.Realised == nil && p.successors <= maxSuccessors && p.candidates*p.successors <= exactRows
-	if t.PostDecision == nil && !exact {
+	few := t.Neighbourhood == nil && t.Realised == nil && p.candidates <= fewActions
+	if t.PostDecision == nil && !exact && !few {
 		layout.Draws = int(min(max(drawBudget/(p.candidates*p.candidates), 1), maxDraws))
 	}
 	return layout, nil

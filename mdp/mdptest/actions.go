@@ -53,7 +53,7 @@ func (c *checker[S, A]) feasible(s S, a A, l listing[A]) bool {
 // feasibleIn reports whether a is feasible in s, if m or s's listing in m can tell.
 func feasibleIn[S comparable, A any](m mdp.Model[S, A], s S, a A, l listing[A]) (feasible, known bool) {
 	if unlisted, ok := m.(mdp.Unlisted[S, A]); ok {
-		return unlisted.Feasible(s, a), true
+		return unlisted.FeasibleUnlisted(s, a), true
 	}
 	return l.complete && slices.ContainsFunc(l.actions, func(b A) bool { return sameAction(a, b) }), l.complete
 }
@@ -95,8 +95,8 @@ func (c *checker[S, A]) actionsAndCosts(s S) {
 	unlisted, _ := c.model.(mdp.Unlisted[S, A])
 	for _, a := range l.actions {
 		c.left--
-		if unlisted != nil && !unlisted.Feasible(s, a) {
-			c.failf(s, a, "Actions yields this action, which Feasible refuses")
+		if unlisted != nil && !unlisted.FeasibleUnlisted(s, a) {
+			c.failf(s, a, "Actions yields this action, which FeasibleUnlisted refuses")
 		}
 		before, cost := snapshot(a), c.model.Cost(s, a)
 		if c.report("cost is not finite", valid.Cost(c.model, s, a, cost)) {
@@ -150,7 +150,7 @@ func (c *checker[S, A]) neighbourhood() func(S) {
 		}
 		advice := ""
 		if _, unlisted := m.(mdp.Unlisted[S, A]); l.complete && !unlisted && len(l.actions) == 1 {
-			advice = "; if Actions cannot list every action, add the Feasible method of mdp.Unlisted"
+			advice = "; if Actions cannot list every action, add the FeasibleUnlisted method of mdp.Unlisted"
 		}
 		a, _ := c.pick(s, c.rng)
 		for _, a := range []A{a, l.actions[0], l.actions[len(l.actions)-1]} {

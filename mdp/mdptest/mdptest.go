@@ -14,7 +14,7 @@
 //     from them.
 //   - [mdp.SemiMarkov]: durations are positive and finite.
 //   - [mdp.Neighbourhood]: neighbours are feasible.
-//   - [mdp.Unlisted]: Feasible accepts the actions, neighbours and policies' choices.
+//   - [mdp.Unlisted]: FeasibleUnlisted accepts the actions, neighbours and policies' choices.
 //   - [mdp.Realised]: SampleCost draws as Sample does, at a finite cost.
 //   - [mdp.PostDecision]: pairs with one post-decision state have one future.
 //   - [mdp.Staged]: the stages give just the feasible actions, with their costs,

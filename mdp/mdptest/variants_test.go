@@ -29,14 +29,14 @@ type dial struct{ fault string }
 func (dial) Actions(float64) iter.Seq[float64] { return slices.Values([]float64{0}) }
 func (dial) Cost(_, u float64) float64         { return u * u }
 
-func (m dial) Feasible(_, u float64) bool {
+func (m dial) FeasibleUnlisted(_, u float64) bool {
 	return math.Abs(u) <= 1 && (u != 0 || m.fault != "start")
 }
 
 func (m dial) Neighbours(x, u float64) iter.Seq[float64] {
 	return func(yield func(float64) bool) {
 		for _, step := range []float64{0.7, -0.7, 0.01, -0.01} {
-			if (m.Feasible(x, u+step) || m.fault == "neighbour") && !yield(u+step) {
+			if (m.FeasibleUnlisted(x, u+step) || m.fault == "neighbour") && !yield(u+step) {
 				return
 			}
 		}
@@ -60,7 +60,7 @@ func (m dial) SampleCost(x, u float64, rng *rand.Rand) (float64, float64) {
 
 func TestRealActionsAndRealisedCosts(t *testing.T) {
 	eachFault(t, func(fault string) mdp.Model[float64, float64] { return dial{fault} }, map[string]string{
-		"start":         "which Feasible refuses",
+		"start":         "which FeasibleUnlisted refuses",
 		"neighbour":     "is not feasible",
 		"other state":   "SampleCost drew state",
 		"NaN":           "the sampled cost is NaN",
@@ -69,7 +69,7 @@ func TestRealActionsAndRealisedCosts(t *testing.T) {
 	forgetful := struct {
 		mdp.Neighbourhood[float64, float64]
 	}{dial{}}
-	wants(t, mdptest.Check(t.Context(), forgetful, 0, small), "add the Feasible method")
+	wants(t, mdptest.Check(t.Context(), forgetful, 0, small), "add the FeasibleUnlisted method")
 }
 
 func TestSimulationCountsRealisedCosts(t *testing.T) {

@@ -213,7 +213,7 @@ func (realised) SampleCost(s, _ int, _ *rand.Rand) (int, float64) { return s, 1 
 type unlisted struct{ testbed.Maintenance }
 
 func (unlisted) Neighbours(int, int) iter.Seq[int] { return slices.Values([]int{}) }
-func (unlisted) Feasible(int, int) bool            { return true }
+func (unlisted) FeasibleUnlisted(int, int) bool    { return true }
 
 func TestEnumerateRefusesWhatATableWouldMisstate(t *testing.T) {
 	for want, m := range map[string]mdp.Model[int, int]{"part of its cost": realised{}, "most of its actions": unlisted{}} {

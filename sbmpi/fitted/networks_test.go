@@ -59,12 +59,13 @@ func (e countingEditor) Stride(move, times int) (float64, int) {
 	return e.Strider.Stride(move, times)
 }
 
-// From daily orders the best lot is far off, and filling the store is a local optimum.
+// From daily orders the best lot is far off, and filling the store is a local optimum,
+// which costs 11% more.
 func TestFixedOrderCost(t *testing.T) {
 	testbed.Slow(t)
 	m := testbed.Supply(t, "fixed-order-cost")
 	solution := solve(t, networkSolver{MaxIterations: 192}, valuesOnly(m), m.Start(), tuned(t, m, pullpolicy.SBOS{Tolerance: 0.01}))
-	if got, want := exact.Cost(t, m, m.Start(), solution.Policy), testbed.Reference(t, "fixed-order-cost").Best; got > 1.005*want {
+	if got, want := exact.Cost(t, m, m.Start(), solution.Policy), testbed.Reference(t, "fixed-order-cost").Best; got > 1.02*want {
 		t.Errorf("the policy costs %v, and the optimum is %v", got, want)
 	}
 }

@@ -21,7 +21,7 @@ func (regulator) Actions(float64) iter.Seq[float64] {
 	return func(yield func(float64) bool) { yield(0) }
 }
 
-func (regulator) Feasible(_, _ float64) bool { return true }
+func (regulator) FeasibleUnlisted(_, _ float64) bool { return true }
 
 func (regulator) Neighbours(_, u float64) iter.Seq[float64] {
 	return func(yield func(float64) bool) {

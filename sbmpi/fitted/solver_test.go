@@ -22,8 +22,8 @@ func TestSameOnAnyCores(t *testing.T) {
 	for _, cores := range []int{1, 3} {
 		runtime.GOMAXPROCS(cores)
 		gains = append(gains, [2]float64{
-			solve(t, solver{MaxIterations: 2, Seed: 5}, shop{}, 0, nil).Gain,
-			solve(t, networkSolver{MaxIterations: 2, Seed: 5}, valuesOnly(m), m.Start(), nil).Gain,
+			solve(t, solver{MaxIterations: 2, Batches: 2, BatchLength: 256, Seed: 5}, shop{}, 0, nil).Gain,
+			solve(t, networkSolver{MaxIterations: 2, Batches: 2, BatchLength: 256, Seed: 5}, valuesOnly(m), m.Start(), nil).Gain,
 		})
 	}
 	if gains[0] != gains[1] {
