@@ -40,9 +40,6 @@ func TestSimulationDoesNotAllocate(t *testing.T) {
 	for _, kind := range Kinds() {
 		for _, rule := range Allocations() {
 			run, ctx := mdp.NewRun(m, m.Start(), plausible(m, kind, rule), 1), t.Context()
-			if rule == LeastCost {
-				run.Advance(ctx, 3000) // it builds a table when a source is first short
-			}
 			if n := testing.AllocsPerRun(3, func() { run.Advance(ctx, 100) }); n != 0 {
 				t.Errorf("%s under %s allocates %v times in 100 periods", kind, rule, n)
 			}

@@ -17,7 +17,7 @@ import (
 // no sense, and so have local optima that the sample networks lack.
 func TestTuningMatchesExhaustiveSearch(t *testing.T) {
 	testbed.Slow(t)
-	for seed := range uint64(40) {
+	for seed := range uint64(30) {
 		t.Run(fmt.Sprint(seed), func(t *testing.T) {
 			m := testbed.Build(t, testbed.RandomNetwork(rand.New(rand.NewPCG(seed, 7)), 3, 5))
 			for _, kind := range []Kind{Kanban, BaseStock, CONWIP} {

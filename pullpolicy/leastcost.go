@@ -36,7 +36,10 @@ func newSavings(shape *shape, grain int) *savings {
 		}
 		var byContest []func() *contours
 		for _, c := range s.contests {
-			byContest = append(byContest, sync.OnceValue(func() *contours { return newContours(curves, c.claimants) }))
+			get := sync.OnceValue(func() *contours { return newContours(curves, c.claimants) })
+			if byContest = append(byContest, get); s.phases == 1 && len(c.claimants) > 1 {
+				get() // so that decisions never allocate; a long cycle's wait until they are needed
+			}
 		}
 		s.curves, s.contours = append(s.curves, curves), append(s.contours, byContest)
 	}

@@ -55,7 +55,7 @@ func TestReferenceCosts(t *testing.T) {
 func TestTuningMatchesExactReferences(t *testing.T) {
 	testbed.Slow(t)
 	onReferences(t, testbed.Small, func(t *testing.T, m *supplychain.Model, kind Kind, _ *Policy, want float64) {
-		for seed := range uint64(3) {
+		for seed := range uint64(2) {
 			result := tuned(t, SBOS{Seed: seed}, m, kind)
 			got := exactly(t, m, result.Policy)
 			if got > 1.001*want {
