@@ -23,7 +23,7 @@ func peak() (best float64) {
 }
 
 // rowByRow returns the best time that gonum's float64 kernels take for the products of one
-// row's passes. That is how version 1 worked, less its activations.
+// row's passes. It leaves out the activations and all else.
 func rowByRow(s Shape) time.Duration {
 	const repeats = 200
 	var kernels gonum.Implementation
@@ -68,7 +68,7 @@ func BenchmarkPass(b *testing.B) {
 					perRow := float64(b.Elapsed()) / float64(b.N) / float64(rows)
 					b.ReportMetric(perRow, "ns/row")
 					b.ReportMetric(float64(2*products)/perRow, "GFLOP/s")
-					b.ReportMetric(float64(rowByRow(shape))/perRow, "×version1")
+					b.ReportMetric(float64(rowByRow(shape))/perRow, "×gonum")
 					if level > simd.Plain {
 						b.ReportMetric(100*float64(2*products)/perRow/peak(), "%peak")
 					}

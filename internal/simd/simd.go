@@ -2,7 +2,11 @@
 // a form in plain Go, and the processor's features choose among them at run time.
 package simd
 
-import "golang.org/x/sys/cpu"
+import (
+	"runtime"
+
+	"golang.org/x/sys/cpu"
+)
 
 // A Level is a set of instructions that kernels may use.
 type Level int
@@ -19,6 +23,8 @@ var Best = detect()
 
 func detect() Level {
 	switch x := &cpu.X86; {
+	case runtime.GOARCH != "amd64": // a 32-bit build sees the features, but has no kernels
+		return Plain
 	case !x.HasAVX2 || !x.HasFMA:
 		return Plain
 	case x.HasAVX512F && x.HasAVX512DQ && x.HasAVX512VL:
