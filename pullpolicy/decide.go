@@ -57,8 +57,13 @@ func (d *decider) decide(p *supplychain.Position, decision supplychain.Decision)
 			d.passOn(p, c, order)
 		}
 		// Links claim what is due, and lines what they ask to make.
+		due := int64(0)
 		for _, r := range c.links {
 			ship[r] = p.Owed(r) + d.routes[r].dueAtOnce*order[r]
+			due += int64(ship[r])
+		}
+		if c.lines == nil && due <= int64(p.Level(c.sources[0])) { // links alone have one source
+			continue
 		}
 		for _, i := range c.sources {
 			d.left[i] = max(p.Level(i), 0)

@@ -20,18 +20,22 @@ func (p *Period) Change(route, order, ship int) {
 // Allows reports whether every constraint on a route's booked quantities holds.
 func (p *Period) Allows(route int) bool { return p.book(p.only(route), 0) }
 
-// book enters the quantities of some routes a number of times, which may be 0 or -1, and
+// book enters the quantities of consecutive routes a number of times, which may be 0 or -1, and
 // reports whether they are then feasible. It gathers the sign bits of everything that must
 // not be negative.
 func (p *Period) book(routes []int, times int) bool {
-	v, all, orders, ships, limits, signs := p.v, p.Routes, p.Order, p.Ship, p.limit, 0
-	for _, r := range routes {
-		route, order, ship := &all[r], orders[r], ships[r]
-		signs |= order | (limits[r] - order) | ship
+	v, first, n, signs := p.v, routes[0], len(routes), 0
+	all, orders, ships, limits := p.Routes[first:][:n], p.Order[first:][:n], p.Ship[first:][:n], p.limit[first:][:n]
+	for k := range all {
+		route, order := &all[k], orders[k]
+		signs |= order | (limits[k] - order) | ships[k]
 		if route.ruled && (!route.Lots.fit(order) || p.ordered(route.Stock) > p.room[route.Stock]) {
 			signs = -1
 		}
-		ordered, shipped := times*order, times*ship
+	}
+	for k := range all {
+		route, ship := &all[k], ships[k]
+		ordered, shipped := times*orders[k], times*ship
 		v[route.bookAt] += ordered
 		if route.Kind == Inner {
 			owed, level := v[route.owedAt]-shipped, v[route.Source]-shipped

@@ -4,34 +4,40 @@ package period
 func (p *Period) Open() { p.open(&p.whole) }
 
 func (p *Period) open(in *scope) {
-	v, stocks, routes, phase := p.v, p.Stocks, p.Routes, p.phase
-	owing, outstandings, occupancy, rooms, limits := v[p.owingAt:], p.outstanding, p.occupied, p.room, p.limit
+	v, routes, phase := p.v, p.Routes, p.phase
 	for _, r := range in.further {
 		p.further[routes[r].Stock] = 0
 	}
 	for _, r := range in.further {
 		p.further[routes[r].Stock] += routes[r].outstanding(v)
 	}
-	for _, i := range in.stocks {
-		s, route := &stocks[i], &routes[i]
-		now, net, outstanding := s.in(phase), v[i]-owing[i], route.outstanding(v)+p.further[i]
+	// Slices of one length spare the loop its checks of bounds.
+	first, n := in.stocks[0], len(in.stocks)
+	stocks, firsts, levels, owed, owing := p.Stocks[first:][:n], routes[first:][:n], v[first:][:n], v[p.owedAt+first:][:n], v[p.owingAt+first:][:n]
+	further, outstandings := p.further[first:][:n], p.outstanding[first:][:n]
+	for k := range firsts {
+		outstandings[k] = owed[k] + sumOver(v, firsts[k].ordersAt, firsts[k].endAt) + further[k]
+	}
+	occupied, rooms, limits := p.occupied[first:][:n], p.room[first:][:n], p.limit[first:][:n]
+	for k := range stocks {
+		s, net := &stocks[k], levels[k]-owing[k]
 		counted := max(net, 0) // against the capacity
 		if s.Instant {
-			counted = max(net, -v[route.owedAt])
+			counted = max(net, -owed[k])
 		}
-		outstandings[i], occupancy[i] = outstanding, counted+outstanding
-		if s.made {
+		if occupied[k] = counted + outstandings[k]; s.made {
 			counted = net
 		}
-		room := max(min(now.ceiling-counted-outstanding, now.mostMade), 0)
-		rooms[i], limits[i] = room, min(room, route.Lots.Maximum)
+		now := s.in(phase)
+		rooms[k] = max(min(now.ceiling-counted-outstandings[k], now.mostMade), 0)
+		limits[k] = min(rooms[k], firsts[k].Lots.Maximum)
 	}
 	for _, r := range in.further {
-		limits[r] = min(rooms[routes[r].Stock], routes[r].Lots.Maximum)
+		p.limit[r] = min(p.room[routes[r].Stock], routes[r].Lots.Maximum)
 	}
 	for _, r := range in.closable {
 		if routes[r].Closed[phase] {
-			limits[r] = 0
+			p.limit[r] = 0
 		}
 	}
 }

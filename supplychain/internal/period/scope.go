@@ -4,7 +4,7 @@ package period
 // then one flat loop, which costs nothing in a network that does not use it. Simulation
 // works on the scope of the whole network, and stages and the editor on those of single stocks.
 type scope struct {
-	stocks []int
+	stocks []int // consecutive
 
 	// Stores have no customers. Shops have customers, feed nothing else and know what will
 	// arrive over their one route. The rest are others.
