@@ -17,6 +17,7 @@
 //   - [Neighbourhood] names similar actions, for models with too many to list.
 //   - [PostDecision] and [Staged] let solvers share work between actions.
 //   - [Featured] and [Editable] describe states by numbers, for the fitted solver.
+//   - [Differentiable] gives the slopes of a path's cost, for that solver too.
 //   - [Separable] splits a model into parts that are solved apart.
 //   - [Unlisted] has actions that cannot be listed, such as real numbers.
 //   - [Realised] gives costs as they are incurred, in place of their expectation.
@@ -24,6 +25,8 @@
 //   - [Truncatable] sets working limits where states are endless.
 //   - [InPlace] simulates without allocating.
 //   - [Coded] names the numbers in a state, for files and messages.
+//
+// [Discount] turns a discounted problem into one of average cost.
 //
 // # Solvers
 //

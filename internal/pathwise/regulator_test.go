@@ -10,6 +10,7 @@ import (
 	"testing"
 
 	"github.com/longrun/longrun/mdp"
+	"github.com/longrun/longrun/mdp/mdptest"
 	"github.com/longrun/longrun/sbmpi/fitted"
 )
 
@@ -23,7 +24,11 @@ type regulator struct {
 
 var oneControl = mdp.Controls{Groups: []int{1}, Features: 1, Outputs: 1, Phases: 1, Horizon: 8, Smooth: true}
 
-func (regulator) Actions(float64) iter.Seq[float64]           { return slices.Values([]float64{0}) }
+func (regulator) Actions(float64) iter.Seq[float64]  { return slices.Values([]float64{0}) }
+func (regulator) FeasibleUnlisted(_, _ float64) bool { return true }
+func (regulator) Neighbours(_, u float64) iter.Seq[float64] {
+	return slices.Values([]float64{u - 1, u + 1})
+}
 func (regulator) Cost(x, u float64) float64                   { return x*x + u*u }
 func (regulator) Sample(x, u float64, rng *rand.Rand) float64 { return x + u + rng.NormFloat64() }
 func (m regulator) Controls() mdp.Controls                    { return m.controls }
@@ -79,6 +84,16 @@ func TestTrainingEndsOnceItGainsNoMore(t *testing.T) {
 	solution, err := fitted.Solver[float64, float64]{MaxIterations: 2000, Tolerance: 0.01}.Solve(t.Context(), regulator{controls: oneControl}, 0, nil)
 	if err != nil || !solution.Converged || solution.Iterations > 512 {
 		t.Errorf("after %d rounds: %v", solution.Iterations, err)
+	}
+}
+
+func TestCheckFindsAControllerThatPaysOtherCosts(t *testing.T) {
+	if err := mdptest.Check(t.Context(), regulator{controls: oneControl}, 0, mdptest.Settings{Budget: 10_000}); err != nil {
+		t.Error(err)
+	}
+	err := mdptest.Check(t.Context(), regulator{controls: oneControl, penalty: 1}, 0, mdptest.Settings{Budget: 10_000})
+	if err == nil || !strings.Contains(err.Error(), "the controller's step costs") {
+		t.Errorf("got %v", err)
 	}
 }
 

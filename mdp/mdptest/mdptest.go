@@ -23,6 +23,8 @@
 //   - [mdp.Editable]: a move leads to a feasible action, changes only the terms that
 //     it touches, agrees with a Reset to its result, and can be undone.
 //   - [mdp.Strider]: a stride does what as many single ones do, and can be undone.
+//   - [mdp.Differentiable]: a controller's step is that of the model, under a feasible
+//     action. Its slopes are not checked.
 //   - [mdp.Truncatable]: actions within the limits, and Recover's, are feasible.
 //   - [mdp.Constrained]: targets are in range, and a priced model's cost is the
 //     model's plus the priced shortfalls.
@@ -115,6 +117,7 @@ func check[S comparable, A any](ctx context.Context, m mdp.Model[S, A], start S,
 		{1, c.featured()},
 		{3, c.editable()},
 		{3, c.strider()},
+		{2, c.differentiable()},
 		{1, c.realised()},
 		{3, c.truncatable()},
 		{3, c.constrained()},
