@@ -34,6 +34,9 @@ const (
 	maxRows = 1 << 18
 )
 
+// maxSteps bounds a result's count of steps, so that multiples of it fit in 32 bits.
+const maxSteps = 1 << 28
+
 // ErrRounds is the error of a training that has had its most rounds.
 var ErrRounds = errors.New("the rounds have run out")
 
@@ -174,7 +177,7 @@ func (r *run[S, A]) result() Result[S, A] {
 	rounds := r.round - r.skipped
 	return Result[S, A]{
 		Policy: &Policy[S, A]{model: r.model, shape: r.shape, parameters: slices.Clone(parameters)},
-		Rounds: rounds, Prices: r.settled(), Steps: int(min(float64(rounds)*float64(bundles*r.paths*r.window), math.MaxInt32)),
+		Rounds: rounds, Prices: r.settled(), Steps: int(min(float64(rounds)*float64(bundles*r.paths*r.window), maxSteps)),
 	}
 }
 

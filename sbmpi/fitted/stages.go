@@ -84,6 +84,7 @@ func (s Solver[S, A]) search(ctx context.Context, task solve.Task[S, A]) (*solve
 	case err != nil:
 		return nil, err
 	case better && !g.start:
+		c.Periods *= estimateSteps // training has converged, so there is time for a sharper estimate
 		return c, nil
 	case !better:
 		c.Policy = nil
