@@ -68,7 +68,13 @@ func (s *shape) newsvendor(outlooks []outlook, m margins) tables {
 					local, level = local-lower, level-lower
 				}
 				least, most := o.minMax(w, local, m.lots*o.lot, grain)
-				for c, x := range [controls]float64{local + grain/2, level, local + below + grain/2, least, most} {
+				// The cards below add up to a cap that ignores pooling. A large network has too
+				// few races to come down from there, so its leaner starts take the echelon level.
+				inAll := local + below + grain/2
+				if len(s.nodes) > maxRaced && m.upstream <= 1 {
+					inAll = min(inAll, level)
+				}
+				for c, x := range [controls]float64{local + grain/2, level, inAll, least, most} {
 					values[c][phase*len(s.routes)+r] = toUnits(grain * math.Round(x/grain))
 				}
 				if r == flows[i].main {

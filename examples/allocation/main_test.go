@@ -72,7 +72,8 @@ func TestTables(t *testing.T) {
 	if err := run(t.Context(), &out, []string{"one-stage", "../networks/shared-part.yaml"}, pullpolicy.Kanban, 0); err != nil {
 		t.Fatal(err)
 	}
-	for want, times := range map[string]int{"| one-stage": 1, "| 12.679 ": 1, "| 13.966 (10.2%)": 1, "| 25.130 ": 2, "optimal shipping": 1} {
+	// Without an order cost, the best min-max rule is kanban.
+	for want, times := range map[string]int{"| one-stage": 1, "| 12.679 ": 1, "| 13.966 (10.2%)": 2, "| 25.130 ": 2, "optimal shipping": 1} {
 		if strings.Count(out.String(), want) != times {
 			t.Errorf("%q should occur %d times in\n%s", want, times, &out)
 		}
