@@ -60,6 +60,11 @@ func (e *experiment) comparison() *Comparison {
 				savings[i] -= mean
 			}
 			saving = e.interval(savings, e.roundingOf(base)+e.roundingOf(t))
+
+			// Much of a saving often comes from rare, long excursions. A sample that has
+			// too few of them also looks too certain, so that side of the interval is longer.
+			shift := stats.SkewShift(savings, e.Confidence)
+			saving.Lower, saving.Upper = saving.Lower+min(shift, 0), saving.Upper+max(shift, 0)
 		}
 		if problem != "" {
 			cost = unbounded(cost.Mean)

@@ -26,3 +26,17 @@ func Interval(samples []float64, confidence float64) (mean, halfWidth float64) {
 	}
 	return mean, StudentT(confidence, len(samples)) * deviation / math.Sqrt(float64(len(samples)))
 }
+
+// SkewShift returns how far skewness moves the ends of such an interval, towards the longer
+// tail: the first term of the Edgeworth expansion of Student's statistic (Johnson, 1978).
+func SkewShift(samples []float64, confidence float64) float64 {
+	n, deviation := float64(len(samples)), stat.StdDev(samples, nil)
+	if n < 3 || !(deviation > 0) {
+		return 0
+	}
+	t := StudentT(confidence, len(samples))
+	if shift := stat.Skew(samples, nil) * (2*t*t + 1) * deviation / (6 * n); !math.IsNaN(shift) {
+		return shift
+	}
+	return 0
+}
