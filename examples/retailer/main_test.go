@@ -30,6 +30,21 @@ func TestRun(t *testing.T) {
 	}
 }
 
+// An empty network costs several times as much while it fills. However short the final
+// estimate, it gives no interval for that, and accepts no policy on the strength of it.
+func TestNoIntervalWhileTheNetworkFills(t *testing.T) {
+	const initialCost = 1307
+	for _, length := range []int{4, 16, 256} {
+		solution, err := fitted.Solver[chain, plan]{MaxIterations: 1, Batches: 8, BatchLength: length}.Solve(t.Context(), retailer, chain{}, baseline)
+		if solution == nil {
+			t.Fatal(err)
+		}
+		if !solution.KeptInitial || solution.Lower > 1.02*initialCost || solution.Upper < 0.98*initialCost {
+			t.Errorf("batches of %d: got %+v", length, solution)
+		}
+	}
+}
+
 func TestBetterMovesSave(t *testing.T) {
 	testbed.Slow(t)
 	solution, err := fitted.Solver[chain, plan]{MaxIterations: 64}.Solve(t.Context(), steered{described{retailer}}, chain{}, baseline)
