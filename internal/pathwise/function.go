@@ -35,12 +35,17 @@ const signatureSize = 4
 // hidden holds the widths of the hidden layers.
 var hidden = []int{32, 16}
 
-// check says what is wrong with a model's controls.
-func check(c mdp.Controls, targets int) error {
-	count := 0
+// countOf returns the number of controls in all groups.
+func countOf(c mdp.Controls) (count int) {
 	for _, n := range c.Groups {
 		count += n
 	}
+	return count
+}
+
+// check says what is wrong with a model's controls.
+func check(c mdp.Controls, targets int) error {
+	count := countOf(c)
 	switch {
 	case len(c.Groups) == 0 || slices.Min(c.Groups) < 1:
 		return errors.New("the model's controls have no groups, or an empty one")
@@ -53,11 +58,8 @@ func check(c mdp.Controls, targets int) error {
 }
 
 func newShape(c mdp.Controls, hidden []int, signature int) *shape {
-	s := &shape{Controls: c, signature: signature}
+	s := &shape{Controls: c, signature: signature, count: countOf(c)}
 	s.network = neural.New(neural.Shape{Inputs: c.Features + signature, Hidden: hidden, Outputs: c.Outputs, Shortcut: true})
-	for _, n := range c.Groups {
-		s.count += n
-	}
 	s.signaturesAt = len(c.Groups) * s.network.Size()
 	s.constantsAt = s.signaturesAt + s.count*signature
 	s.size = s.constantsAt + s.count*c.Phases*c.Outputs

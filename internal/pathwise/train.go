@@ -42,11 +42,7 @@ var ErrRounds = errors.New("the rounds have run out")
 
 // Suits reports whether a model has controls, and few enough of them for their horizon.
 func Suits(c mdp.Controls) bool {
-	count := 0
-	for _, n := range c.Groups {
-		count += n
-	}
-	return len(c.Groups) > 0 && float64(count)*float64(c.Horizon)*windowHorizons <= maxRows
+	return len(c.Groups) > 0 && float64(countOf(c))*float64(c.Horizon)*windowHorizons <= maxRows
 }
 
 // Settings holds the settings of [Train].
