@@ -107,7 +107,7 @@ func (b *bellman) improve(ctx context.Context) (err error) {
 		sizes += 2 * level.size()
 	}
 	b.span, err = spanOver(ctx, g.States(), blockRows(g.Layers[0]), decide)
-	b.lazy, b.rise, b.reach = b.unshared, 0, size.size()
+	b.lazy, b.rise, b.reach = b.unshared && g.Chance.Entries() > lazyRow*int64(g.Chance.Rows()), 0, size.size()
 	b.slack = 1.01*unit*sizes/b.shortest + 4*Roundoff*b.span.size()
 	if b.slack > 0 {
 		b.slack += 0x1p-1000 / b.shortest // for underflow

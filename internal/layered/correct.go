@@ -19,8 +19,8 @@ const (
 
 // correct brings h closer to the relative values of the evaluator's policy.
 func (s *search) correct(ctx context.Context) error {
-	e := &s.evaluator
-	if s.pause > 0 {
+	e, paused := &s.evaluator, s.pause > 0
+	if paused {
 		s.pause--
 	} else if s.bySolves {
 		ok, err := s.solve(ctx)
@@ -34,7 +34,7 @@ func (s *search) correct(ctx context.Context) error {
 	}
 	before := s.span.width()
 	target := max(sweepShare*s.Tolerance.At(s.span.size()), before/sweepProgress)
-	after, err := e.sweep(ctx, s.rates, s.span, s.shortest, target)
+	after, err := e.sweep(ctx, s.rates, s.span, s.shortest, target, paused)
 	if err != nil {
 		return err
 	}
@@ -77,12 +77,15 @@ func (s *search) refine(ctx context.Context) error {
 	}
 }
 
-// solve evaluates the policy by a solve. In solves 1, 2, 4, 8 and so on it also
-// looks for unequal recurrent classes.
+// solve evaluates the policy by a solve. Of the solves that could show unequal recurrent
+// classes, it looks for those in numbers 1, 2, 4, 8 and so on.
 func (s *search) solve(ctx context.Context) (ok bool, err error) {
 	e := &s.evaluator
 	if ok, err = e.solve(ctx, s.rates, s.span, s.discount.rate, s.Tolerance.At(s.gain())); !ok || err != nil || s.best == nil {
 		return ok, err
+	}
+	if s.discount.rate*spanOf(e.correction).width() < s.span.width()/changingResiduals {
+		return true, nil // classes whose gains differ so little are not what keeps the bounds apart
 	}
 	if s.solves++; s.solves&(s.solves-1) != 0 {
 		return true, nil

@@ -78,7 +78,11 @@ func TestLazyImprovement(t *testing.T) {
 	rng, states := rand.New(rand.NewPCG(1, 1)), make([][]action, 300)
 	for s := range states {
 		for range 6 {
-			states[s] = append(states[s], to(rng.Float64(), rng.Int32N(300), rng.Int32N(300), rng.Int32N(300)))
+			next := make([]int32, lazyRow+1)
+			for k := range next {
+				next[k] = rng.Int32N(300)
+			}
+			states[s] = append(states[s], to(rng.Float64(), next...))
 		}
 	}
 	g := graphOf(states...)

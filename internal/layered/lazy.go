@@ -9,6 +9,9 @@ import (
 // When h changes by δ, a row's value changes by min δ or more. So a row keeps a
 // lower bound in place of its value for as long as that rules its action out.
 
+// lazyRow is the mean length of a row from which a bound is cheaper than the product.
+const lazyRow = 8
+
 // unshared reports whether no two actions have the same row, as this needs.
 func (g *Graph) unshared() bool {
 	if len(g.Layers) > 1 {

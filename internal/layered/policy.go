@@ -106,14 +106,9 @@ func (g *Graph) transitions(steps *Steps) (n int) {
 // Chain makes c the chain in continuous time that has a policy's gains, relative
 // values and shares of time.
 func (g *Graph) Chain(ctx context.Context, steps *Steps, c *sparse.Chain) error {
-	c.Reset(g.States(), g.transitions(steps))
-	return sparse.Each(ctx, g.States(), func(s int) {
+	return c.Fill(ctx, g.States(), func(s int) ([]int32, []float64, float64) {
 		next, probabilities := g.Chance.Row(int(steps.Rows[s]))
-		pace := 1 / steps.duration(s)
-		for k, j := range next {
-			c.Add(j, probabilities[k]*pace)
-		}
-		c.End()
+		return next, probabilities, 1 / steps.duration(s)
 	})
 }
 

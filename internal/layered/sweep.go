@@ -16,6 +16,9 @@ const (
 	sweepPasses = 2
 	minSweeps   = 8
 	maxSweeps   = 50
+
+	// briefSweeps are enough between two solves, where they only spread a change of policy.
+	briefSweeps = 3
 )
 
 // A sweeper multiplies out each row that a policy takes, once however many states
@@ -62,7 +65,7 @@ func (w *sweeper) prepare(rows []int32, count int) {
 // sweep makes the correction by sweeps, until the rates are within target of
 // each other, or the sweeps have used up their share of the work. It returns the
 // width of the rates at the end.
-func (e *evaluator) sweep(ctx context.Context, rates []float64, before span, shortest, target float64) (width float64, err error) {
+func (e *evaluator) sweep(ctx context.Context, rates []float64, before span, shortest, target float64, brief bool) (width float64, err error) {
 	g, x, step := e.graph, e.correction, damping*shortest
 	e.prepare(e.steps.Rows, g.Chance.Rows())
 	perSweep := int64(len(e.rows))*g.Chance.Entries()/int64(g.Chance.Rows()) + 2*int64(len(x))
@@ -70,7 +73,11 @@ func (e *evaluator) sweep(ctx context.Context, rates []float64, before span, sho
 	for s, rate := range rates {
 		x[s] = step * (rate - middle)
 	}
-	for range min(max(sweepPasses*g.Entries()/perSweep, minSweeps), maxSweeps) {
+	sweeps := min(max(sweepPasses*g.Entries()/perSweep, minSweeps), maxSweeps)
+	if brief {
+		sweeps = briefSweeps
+	}
+	for range sweeps {
 		err = sparse.Blocks(ctx, len(e.rows), blockRows(g.Chance), func(_, from, to int) {
 			if e.cache != nil {
 				e.cache.Gather(e.products[from:to], x, e.rows[from:to], from)

@@ -20,6 +20,44 @@ func (c *Chain) Reset(states, rates int) {
 	c.ends, c.columns, c.rates = slices.Grow(c.ends[:0], states), slices.Grow(c.columns[:0], rates), slices.Grow(c.rates[:0], rates)
 }
 
+// Fill sets the states, on all cores. The rates out of each are some weights times a pace.
+func (c *Chain) Fill(ctx context.Context, states int, row func(state int) (to []int32, weights []float64, pace float64)) error {
+	const size = 1 << 13 // states for a core at a time
+	c.ends = slices.Grow(c.ends[:0], states)[:states]
+	err := Blocks(ctx, states, size, func(_, from, end int) {
+		for i := from; i < end; i++ {
+			to, _, _ := row(i)
+			n := 0
+			for _, j := range to {
+				if int(j) != i {
+					n++
+				}
+			}
+			c.ends[i] = n
+		}
+	})
+	if err != nil {
+		return err
+	}
+	total := 0
+	for i, n := range c.ends {
+		total += n
+		c.ends[i] = total
+	}
+	c.columns, c.rates = slices.Grow(c.columns[:0], total)[:total], slices.Grow(c.rates[:0], total)[:total]
+	return Blocks(ctx, states, size, func(_, from, end int) {
+		for i, at := from, c.begin(from); i < end; i++ {
+			to, weights, pace := row(i)
+			for e, j := range to {
+				if int(j) != i {
+					c.columns[at], c.rates[at] = j, weights[e]*pace
+					at++
+				}
+			}
+		}
+	})
+}
+
 // Add adds a rate out of the state that the next call of End completes.
 func (c *Chain) Add(to int32, rate float64) {
 	if int(to) != len(c.ends) {

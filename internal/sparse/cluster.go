@@ -81,3 +81,32 @@ func (c *Chain) hasWeakRates() bool {
 	}
 	return false
 }
+
+// maxSharpening bounds the factor by which sharpen lowers a rate.
+const maxSharpening = 10
+
+// sharpen corrects a chain of clusters with the given sizes, whose states have a total of rates.
+//
+// The chain has the states' drift, but it spreads faster than they do: it takes a step over a
+// border for one to the next cluster's middle. The flow that goes both ways between two
+// clusters is therefore lowered, the more so the less of all flow crosses a border.
+func (c *Chain) sharpen(sizes []float64, total float64) {
+	flows, crossing := make([]float64, len(c.rates)), 0.0
+	for i, size := range sizes {
+		for e := c.begin(i); e < c.ends[i]; e++ {
+			flows[e] = size * c.rates[e]
+			crossing += flows[e]
+		}
+	}
+	kept := max(math.Pow(crossing/total, 2), 1.0/maxSharpening)
+	for i, size := range sizes {
+		for e := c.begin(i); e < c.ends[i]; e++ {
+			j := int(c.columns[e])
+			if back, _ := c.Row(j); len(back) <= maxSearchedRow {
+				if k := slices.Index(back, int32(i)); k >= 0 {
+					c.rates[e] -= (1 - kept) * min(flows[e], flows[c.begin(j)+k]) / size
+				}
+			}
+		}
+	}
+}

@@ -22,6 +22,7 @@ type Krylov struct {
 
 	// clusters serves one chain after another, unless one has weak rates.
 	clusters *aggregation
+	weak     bool // the last chain has
 	tooDense bool // the chain of the clusters could not be factorised
 
 	vectors [8][]float64
@@ -50,7 +51,7 @@ func (k *Krylov) Prepare(ctx context.Context, c *Chain, discount float64, room i
 		return err
 	}
 	if !k.tooDense {
-		if k.clusters == nil || c.hasWeakRates() {
+		if k.weak = c.hasWeakRates(); k.clusters == nil || k.weak {
 			if k.clusters, err = c.cluster(ctx); err != nil {
 				return err
 			}
@@ -95,10 +96,7 @@ func (k *Krylov) split(ctx context.Context, c *Chain, excess func(state int32) f
 		}
 	}
 	mean := floats.Sum(c.rates)/float64(n) + k.discount
-	return k.each(ctx, func(_ int, s *slab) {
-		s.fill(c, excess, k.order, k.number)
-		s.factor(mean)
-	})
+	return k.each(ctx, func(_ int, s *slab) { s.factor(c, excess, k.order, k.number, mean) })
 }
 
 // regroup takes the groups for the coarse solver, and reports whether it could.
@@ -109,6 +107,9 @@ func (k *Krylov) regroup(ctx context.Context, c *Chain, a *aggregation, maxWork 
 	coarse, err := a.coarse(ctx, c, func(state int32) float64 { return 1 / a.sizes[a.group[state]] })
 	if err != nil {
 		return false, err
+	}
+	if a == k.clusters && !k.weak {
+		coarse.sharpen(a.sizes, floats.Sum(c.rates))
 	}
 	return k.coarse.factor(ctx, coarse, a.sizes, k.discount, maxWork, maxBytes)
 }

@@ -5,6 +5,9 @@ import "github.com/longrun/longrun/internal/simd"
 // cachedEntries is about how many entries a core's own caches hold.
 const cachedEntries = 1 << 17
 
+// Rows of up to shortRow entries take less time to multiply than to prefetch.
+const shortRow = 6
+
 // batchRows is how many rows one call of a kernel takes. It prefetches within a
 // batch, so a batch is many times the distance by which it looks ahead.
 const batchRows = 512
@@ -16,7 +19,7 @@ func (m *Matrix) Gather(y, x []float64, rows []int32) {
 			panic("sparse: no such row")
 		}
 	}
-	simd.RowProducts(y, x[:m.width:len(x)], m.pages, rows, m.entries > cachedEntries)
+	simd.RowProducts(y, x[:m.width:len(x)], m.pages, rows, m.entries > cachedEntries && m.entries > shortRow*int64(m.rows))
 }
 
 // Multiply sets y[i] to the product of row i and x, for i in [from, to).

@@ -1,24 +1,28 @@
 package sparse
 
-import "slices"
+import (
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+)
 
 // A slab is one core's share of a Krylov method: the equations of consecutive
 // unknowns, with an incomplete factorisation among those that changes only the
 // diagonal.
 //
 // Reading memory is what takes the time, so a rate within the slab is kept in
-// float32, as a share of its row's outflow. That changes the chain's rates in the
+// float32, as a share of its row's pivot. That changes the chain's rates in the
 // eighth digit, and its solution no more, as long as the diagonal is their sum.
 type slab struct {
 	from, to int
 
-	// The rates to earlier and to later unknowns of the slab, counted from its first.
-	lower, upper triangle
+	// The rates to earlier and to later unknowns of the slab, row after row. A loop over
+	// such a list has no branch that depends on a row's length.
+	lower, upper []share
 	across       []link // the rates to other slabs
 
-	scale    []float64 // of each row's shares
-	diagonal []float64 // of the matrix
-	inverse  []float64 // of the pivots
+	pivots  []float64
+	surplus []float64 // the matrix's diagonal less the pivots
 
 	// The slab's unknowns are in some of the coarse solver's groups.
 	groups []int32
@@ -33,65 +37,10 @@ type link struct {
 	rate     float64
 }
 
-// A triangle holds compressed sparse rows.
-type triangle struct {
-	ends    []int32
-	columns []uint16
-	shares  []float32
-}
-
-func (t *triangle) reset(rows, rates int) {
-	t.ends = append(slices.Grow(t.ends[:0], rows+1), 0)
-	t.columns, t.shares = slices.Grow(t.columns[:0], rates), slices.Grow(t.shares[:0], rates)
-}
-
-func (t *triangle) add(column int32, share float32) {
-	t.columns, t.shares = append(t.columns, uint16(column)), append(t.shares, share)
-}
-
-func (t *triangle) end() { t.ends = append(t.ends, int32(len(t.columns))) }
-
-func (t *triangle) row(i int) ([]uint16, []float32) {
-	begin, end := t.ends[i], t.ends[i+1]
-	return t.columns[begin:end], t.shares[begin:end]
-}
-
-func (t *triangle) dot(i int, x []float64) (sum float64) {
-	columns, shares := t.row(i)
-	for e, j := range columns {
-		sum += float64(shares[e]) * x[j]
-	}
-	return sum
-}
-
-// fill takes the slab's rows of a matrix: c's rates negated, and on the diagonal
-// their sum and an excess. Order lists the states by unknown, and number is its inverse.
-func (s *slab) fill(c *Chain, excess func(state int32) float64, order, number []int32) {
-	n, first := s.to-s.from, int32(s.from)
-	typical := (len(c.columns)/c.States() + 1) * n / 2
-	s.lower.reset(n, typical)
-	s.upper.reset(n, typical)
-	s.across, s.scale, s.diagonal = s.across[:0], slices.Grow(s.scale[:0], n), slices.Grow(s.diagonal[:0], n)
-	for i, state := range order[s.from:s.to] {
-		to, rates := c.Row(int(state))
-		scale, diagonal := sum(rates), excess(state)
-		for e, v := range to {
-			j := number[v] - first
-			if uint32(j) >= uint32(n) {
-				s.across, diagonal = append(s.across, link{int32(i), j + first, rates[e]}), diagonal+rates[e]
-				continue
-			}
-			share := float32(rates[e] / scale)
-			if diagonal += scale * float64(share); int(j) < i {
-				s.lower.add(j, share)
-			} else {
-				s.upper.add(j, share)
-			}
-		}
-		s.lower.end()
-		s.upper.end()
-		s.scale, s.diagonal = append(s.scale, scale), append(s.diagonal, diagonal)
-	}
+// A share is a rate between two of a slab's unknowns, counted from its first.
+type share struct {
+	from, to uint16
+	ofPivot  float32
 }
 
 const (
@@ -100,25 +49,48 @@ const (
 	minPivotShare = 1e-8
 	minMeanShare  = 1e-12
 
-	// maxSearchedRow keeps factor's time linear. A longer row keeps its diagonal as
-	// its pivot, from which each of its many rates would take little.
+	// maxSearchedRow keeps factor's time linear. The rates of a longer row are left
+	// out of the pivots, from which each would take little.
 	maxSearchedRow = 64
 )
 
-// factor finds the pivots.
-func (s *slab) factor(mean float64) {
-	s.inverse = append(s.inverse[:0], s.diagonal...)
-	for i, pivot := range s.inverse {
-		s.inverse[i] = 1 / max(pivot, minPivotShare*s.diagonal[i], minMeanShare*mean)
-		// Eliminating i takes from each later unknown that has rates to and from it.
-		later, shares := s.upper.row(i)
-		for e, j := range later {
-			if earlier, back := s.lower.row(int(j)); len(earlier) <= maxSearchedRow {
-				if k := slices.Index(earlier, uint16(i)); k >= 0 {
-					s.inverse[j] -= s.scale[j] * float64(back[k]) * (s.inverse[i] * s.scale[i] * float64(shares[e]))
+// factor takes the slab's rows of a matrix: c's rates negated, and on the diagonal
+// their sum and an excess. Order lists the states by unknown, and number is its inverse.
+func (s *slab) factor(c *Chain, excess func(state int32) float64, order, number []int32, mean float64) {
+	n, first := s.to-s.from, int32(s.from)
+	typical := (len(c.columns)/c.States() + 1) * n / 2
+	s.lower, s.upper, s.across = slices.Grow(s.lower[:0], typical), slices.Grow(s.upper[:0], typical), s.across[:0]
+	s.pivots, s.surplus = slices.Grow(s.pivots[:0], n), slices.Grow(s.surplus[:0], n)
+	for i, state := range order[s.from:s.to] {
+		to, rates := c.Row(int(state))
+		diagonal := excess(state)
+		whole := diagonal + sum(rates)
+		pivot := whole
+		for e, v := range to {
+			// Eliminating an earlier unknown takes from those that have rates to and from it.
+			if j := number[v] - first; uint32(j) < uint32(i) {
+				if back, backRates := c.Row(int(v)); len(back) <= maxSearchedRow {
+					if k := slices.Index(back, state); k >= 0 {
+						pivot -= rates[e] * (backRates[k] / s.pivots[j])
+					}
 				}
 			}
 		}
+		pivot = max(pivot, minPivotShare*whole, minMeanShare*mean)
+		for e, v := range to {
+			j := number[v] - first
+			if uint32(j) >= uint32(n) {
+				s.across, diagonal = append(s.across, link{int32(i), j + first, rates[e]}), diagonal+rates[e]
+				continue
+			}
+			entry := share{uint16(i), uint16(j), float32(rates[e] / pivot)}
+			if diagonal += pivot * float64(entry.ofPivot); int(j) < i {
+				s.lower = append(s.lower, entry)
+			} else {
+				s.upper = append(s.upper, entry)
+			}
+		}
+		s.pivots, s.surplus = append(s.pivots, pivot), append(s.surplus, diagonal-pivot)
 	}
 }
 
@@ -169,17 +141,26 @@ func (s *slab) precondition(y, z, p, constants []float64, gain, discount float64
 	for _, e := range s.exits {
 		y[e.from] += e.rate * (own[s.group[e.from]] - constants[e.to])
 	}
-	lower, upper, scale, inverse, diagonal := s.lower, s.upper, s.scale[:len(z)], s.inverse[:len(z)], s.diagonal[:len(z)]
+	// Until the last loop y is in units of the pivots. The product's part above the diagonal
+	// is what the backward substitution adds to z.
+	y, p, pivots, surplus := y[:len(z)], p[:len(z)], s.pivots[:len(z)], s.surplus[:len(z)]
 	for i := range z {
-		z[i] = (p[i] - y[i] + scale[i]*lower.dot(i, z)) * inverse[i]
+		inverse := 1 / pivots[i]
+		z[i], y[i] = (p[i]-y[i])*inverse, y[i]*inverse
 	}
-	for i := len(z) - 1; i >= 0; i-- {
-		above := scale[i] * upper.dot(i, z)
-		z[i] += above * inverse[i]
-		y[i] += diagonal[i]*z[i] - above
+	for _, e := range s.lower {
+		z[e.from] += float64(e.ofPivot) * z[e.to]
+	}
+	floats.Add(y, z)
+	for k := len(s.upper) - 1; k >= 0; k-- {
+		e := s.upper[k]
+		z[e.from] += float64(e.ofPivot) * z[e.to]
+	}
+	for _, e := range s.lower {
+		y[e.from] -= float64(e.ofPivot) * z[e.to]
 	}
 	for i := range z {
-		y[i] -= scale[i] * lower.dot(i, z)
+		y[i] = y[i]*pivots[i] + surplus[i]*z[i]
 	}
 }
 
