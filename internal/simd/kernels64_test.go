@@ -29,12 +29,12 @@ func small64(rng *rand.Rand, n int) []float64 {
 	return x
 }
 
-// randomPage draws rows of 0 to 40 entries.
-func randomPage(rng *rand.Rand, width int) Page {
+// randomPage draws rows of 0 to longest entries, which is at most 40.
+func randomPage(rng *rand.Rand, width, longest int) Page {
 	p := Page{Values: small64(rng, 100)}
 	for range PageRows {
 		p.Heads = append(p.Heads, Head{uint32(len(p.Columns)), rng.Uint32N(60)})
-		for range rng.IntN(41) {
+		for range rng.IntN(longest + 1) {
 			p.Columns = append(p.Columns, rng.Int32N(int32(width)))
 		}
 	}
@@ -44,7 +44,7 @@ func randomPage(rng *rand.Rand, width int) Page {
 
 func TestRowProducts(t *testing.T) {
 	eachLevel64(t, func(t *testing.T, rng *rand.Rand) {
-		x, pages := small64(rng, 50), []Page{randomPage(rng, 50), randomPage(rng, 50), randomPage(rng, 50)}
+		x, pages := small64(rng, 50), []Page{randomPage(rng, 50, 40), randomPage(rng, 50, 40), randomPage(rng, 50, 4)}
 		for n := range 60 {
 			rows, y := make([]int32, n), make([]float64, n+1)
 			for k := range rows {
@@ -66,8 +66,13 @@ func TestRowProducts(t *testing.T) {
 }
 
 func TestRowMinima(t *testing.T) {
+	testRowMinima(t, 6)
+	testRowMinima(t, 40)
+}
+
+func testRowMinima(t *testing.T, longest int) {
 	eachLevel64(t, func(t *testing.T, rng *rand.Rand) {
-		x, p := small64(rng, 30), randomPage(rng, 30)
+		x, p := small64(rng, 30), randomPage(rng, 30, longest)
 		x[0] = math.Inf(1)
 		y, at := make([]float64, PageRows-3), make([]int32, PageRows-3)
 		RowMinima(y, at, x, &p, 3)

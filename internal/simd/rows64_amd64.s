@@ -188,3 +188,55 @@ eight:
 	JNZ          row
 	VZEROUPPER
 	RET
+
+// LOWER takes the entry so many places after R8, or the last one, if its sum is less than X0.
+#define LOWER(places) \
+	LEAL     places(R8), DX \
+	CMPL     DX, CX \
+	CMOVLGT  CX, DX \
+	MOVL     (R11)(DX*4), R14 \
+	VMOVSD   (SI)(R14*8), X1 \
+	VADDSD   (R12)(DX*8), X1, X1 \
+	VUCOMISD X1, X0 \
+	CMOVLHI  DX, R13 \
+	VMINSD   X0, X1, X0
+
+// Rows of up to four entries all take the same path, so no branch is mispredicted.
+//
+// func shortRowMinimaAVX2(y *float64, at *int32, x *float64, p *Page, heads *Head, n int)
+TEXT ·shortRowMinimaAVX2(SB), NOSPLIT, $0-48
+	MOVQ  y+0(FP), DI
+	MOVQ  at+8(FP), R9
+	MOVQ  x+16(FP), SI
+	MOVQ  p+24(FP), BX
+	MOVQ  heads+32(FP), AX
+	MOVQ  n+40(FP), R10
+	MOVQ  $0x7ff0000000000000, DX
+	VMOVQ DX, X8                  // +Inf
+
+row:
+	ROW
+	VMOVAPD X8, X0
+	XORL    R13, R13
+	XORL    R8, R8
+	DECL    CX
+	JL      store
+
+four:
+	LOWER(0)
+	LOWER(1)
+	LOWER(2)
+	LOWER(3)
+	ADDL $4, R8
+	CMPL R8, CX
+	JLE  four
+
+store:
+	VMOVSD X0, (DI)
+	MOVL   R13, (R9)
+	ADDQ   $8, DI
+	ADDQ   $4, R9
+	ADDQ   $Head__size, AX
+	DECQ   R10
+	JNZ    row
+	RET

@@ -11,11 +11,17 @@ func rowProductsVector(y, x []float64, pages []Page, rows []int32, prefetch bool
 	return Best > Plain
 }
 
+// shortRow is the mean length up to which a gather and a reduction cost more than they save.
+const shortRow = 8
+
 func rowMinimaVector(y []float64, at []int32, x []float64, p *Page, heads []Head) bool {
-	if Best == AVX512 {
+	switch {
+	case Best == AVX512 && len(p.Columns) > shortRow*len(p.Heads):
 		rowMinimaAVX512(&y[0], &at[0], unsafe.SliceData(x), p, &heads[0], len(y))
+	case Best > Plain:
+		shortRowMinimaAVX2(&y[0], &at[0], unsafe.SliceData(x), p, &heads[0], len(y))
 	}
-	return Best == AVX512
+	return Best > Plain
 }
 
 // A panel64 is as many adjacent columns of a product as two registers hold, or
@@ -48,6 +54,9 @@ func addProductVector64(c, a, b Block64, m, k, n int) bool {
 
 //go:noescape
 func rowProductsAVX2(y, x *float64, pages *Page, rows *int32, n int, prefetch bool)
+
+//go:noescape
+func shortRowMinimaAVX2(y *float64, at *int32, x *float64, p *Page, heads *Head, n int)
 
 //go:noescape
 func rowMinimaAVX512(y *float64, at *int32, x *float64, p *Page, heads *Head, n int)
