@@ -16,6 +16,11 @@ func (e *explorer[S, A]) batch(ctx context.Context, level int) error {
 		if chunks[i] == nil {
 			chunks[i] = newChunk(ctx, e)
 		}
+		if len(chunks) > 1 && level < len(e.graph.Layers) && e.post != nil {
+			chunks[i].choices.reserve()
+		} else if len(chunks) > 1 {
+			chunks[i].outcomes.reserve()
+		}
 		chunks[i].reset(level, from+i*n/len(chunks), from+(i+1)*n/len(chunks))
 	}
 	var err error
@@ -60,9 +65,9 @@ func (e *explorer[S, A]) batch(ctx context.Context, level int) error {
 // number numbers the new nodes that a chunk has found.
 func (e *explorer[S, A]) number(c *chunk[S, A]) {
 	if e.post != nil && len(c.choices.ends) > 0 {
-		for _, i := range c.choices.add(e.nodes[c.level+1]) {
+		for _, first := range c.choices.add(e.nodes[c.level+1]) {
 			if e.staged == nil {
-				e.waiting = append(e.waiting, c.pairs[i])
+				e.waiting = append(e.waiting, c.pairs[first.Place])
 			}
 		}
 	}

@@ -53,7 +53,8 @@ func (c *chunk[S, A]) expand() error {
 	for c.node = c.from; c.node < c.to && c.err == nil; c.node++ {
 		switch key := c.nodes[c.level].Key(int32(c.node)); {
 		case random && c.staged != nil:
-			c.list(c.staged.Outcomes(key))
+			c.staged.list(c.level, key, c.onOutcome)
+			c.endOutcomes()
 		case random:
 			c.at = c.waiting[c.node-c.graph.Chance.Rows()]
 			c.list(c.model.Transitions(c.at.state, c.at.action))
@@ -68,8 +69,8 @@ func (c *chunk[S, A]) expand() error {
 		c.choices.find(c.nodes[c.level+1])
 	}
 	c.outcomes.find(c.nodes[0])
-	for _, i := range c.outcomes.unknown {
-		if s := c.outcomes.keys[i]; s != c.outcomes.keys[i] {
+	for _, miss := range c.outcomes.unknown {
+		if s := c.outcomes.keys[miss.Place]; s != c.outcomes.keys[miss.Place] {
 			return errUnequal(c.model, s)
 		}
 	}
@@ -80,7 +81,7 @@ func (c *chunk[S, A]) expand() error {
 func (c *chunk[S, A]) decide(key S) {
 	switch c.at.state = key; {
 	case c.staged != nil:
-		c.staged.Choices(c.level, key)(c.onChoice)
+		c.staged.list(c.level, key, c.onChoice)
 	case c.fixed != nil:
 		if a := c.fixed.Action(key); c.fail(c.checkFeasible(key, a)) {
 			c.addAction(a)
@@ -128,14 +129,18 @@ func (c *chunk[S, A]) addChoice(result S, cost float64) bool {
 
 // list adds a row of outcomes.
 func (c *chunk[S, A]) list(outcomes iter.Seq2[S, float64]) {
-	c.sum, c.yielded = 0, 0
 	outcomes(c.onOutcome)
+	c.endOutcomes()
+}
+
+func (c *chunk[S, A]) endOutcomes() {
 	if c.err == nil && math.Abs(c.sum-1) > valid.RowTolerance {
 		at := c.origin()
 		c.err = valid.Sum(c.model, at.state, at.action, c.sum)
 	}
 	layered.Normalise(c.outcomes.open(), c.sum)
 	c.outcomes.end()
+	c.sum, c.yielded = 0, 0
 }
 
 func (c *chunk[S, A]) addOutcome(next S, p float64) bool {

@@ -94,15 +94,15 @@ func (v *view[S, A]) randomAction(ctx context.Context, s S, rng *rand.Rand) (a A
 		}
 		return a
 	}
-	picks, partial := make([]int, v.staged.Stages()), s
+	picks, partial := make([]int, v.staged.count), s
 	mean := min(max(listedChoices/len(picks), minChoices), maxMeanChoices)
 	for stage := 0; stage < len(picks) && ctx.Err() == nil; stage++ {
 		picks[stage] = -1
-		for partial = range v.staged.Choices(stage, partial) {
+		for partial = range v.staged.choices(stage, partial) {
 			if picks[stage]++; rng.IntN(mean) == 0 {
 				break
 			}
 		}
 	}
-	return v.staged.Compose(s, picks)
+	return v.staged.compose(s, picks)
 }

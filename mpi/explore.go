@@ -57,7 +57,7 @@ type pair[S comparable, A any] struct {
 func (e *explorer[S, A]) explore(ctx context.Context, start S, report func(states int)) error {
 	err := e.fill(ctx, start, report)
 	if err == errCrowded {
-		e.staged, e.nodes = merged[S, A]{e.staged, planMerges(e.graph)}, nil
+		e.staged, e.nodes = e.staged.merged(planMerges(e.graph)), nil
 		err = e.fill(ctx, start, report)
 	}
 	return err
@@ -112,7 +112,7 @@ func (e *explorer[S, A]) fill(ctx context.Context, start S, report func(states i
 func (e *explorer[S, A]) open(start S) error {
 	layers := 1
 	if e.staged != nil {
-		if layers = e.staged.Stages(); layers < 1 {
+		if layers = e.staged.count; layers < 1 {
 			return fmt.Errorf("the model has %d stages; it must have at least 1", layers)
 		}
 	}

@@ -2,11 +2,11 @@ package mpi
 
 import (
 	"errors"
-	"iter"
 	"math"
+	"sync"
 
 	"github.com/longrun/longrun/internal/layered"
-	"github.com/longrun/longrun/mdp"
+	"github.com/longrun/longrun/internal/traits"
 )
 
 // A partial result takes far more memory than a choice. Taking neighbouring stages
@@ -46,44 +46,69 @@ func planMerges(g *layered.Graph) []int {
 	return firsts
 }
 
-// A merged model takes each group of another's stages as one.
-type merged[S comparable, A any] struct {
-	mdp.Staged[S, A]
-	firsts []int // see planMerges
-}
-
-func (m merged[S, A]) Stages() int { return len(m.firsts) - 1 }
-
-func (m merged[S, A]) Choices(stage int, partial S) iter.Seq2[S, float64] {
-	return func(yield func(S, float64) bool) { m.each(m.firsts[stage], m.firsts[stage+1], partial, 0, nil, yield) }
-}
-
-// each yields every way through the stages from one up to another, at a cost so
-// far. It keeps the choices in picks, unless that is nil. A stage without a choice
-// is a fault, which it passes on as a cost that is not a number.
-func (m merged[S, A]) each(stage, end int, partial S, sofar float64, picks []int, yield func(S, float64) bool) bool {
-	pick, more := 0, true
-	m.Staged.Choices(stage, partial)(func(result S, cost float64) bool {
-		if picks != nil {
-			picks[stage] = pick
+// merged returns the stages with each group of them taken as one. See planMerges for firsts.
+func (st *stages[S, A]) merged(firsts []int) *stages[S, A] {
+	mergers := sync.Pool{New: func() any { return newMerger(st) }}
+	groups := len(firsts) - 1
+	list := func(group int, from S, yield func(S, float64) bool) {
+		if group == groups {
+			st.list(st.count, from, yield)
+			return
 		}
-		if pick++; stage+1 == end {
-			more = yield(result, sofar+cost)
-		} else {
-			more = m.each(stage+1, end, result, sofar+cost, picks, yield)
-		}
-		return more
-	})
-	return more && (pick > 0 || yield(partial, math.NaN()))
-}
-
-func (m merged[S, A]) Compose(s S, picks []int) A {
-	own, partial := make([]int, m.Staged.Stages()), s
-	for group, skip := range picks {
-		m.each(m.firsts[group], m.firsts[group+1], partial, 0, own, func(result S, _ float64) bool {
+		m := mergers.Get().(*merger[S])
+		m.end, m.yield = firsts[group+1], yield
+		m.each(firsts[group], from, 0)
+		mergers.Put(m)
+	}
+	compose := func(s S, picks []int) A {
+		m, partial, skip := mergers.Get().(*merger[S]), s, 0
+		defer mergers.Put(m)
+		m.yield = func(result S, _ float64) bool {
 			partial, skip = result, skip-1
 			return skip >= 0
+		}
+		for group := range picks {
+			m.end, skip = firsts[group+1], picks[group]
+			m.each(firsts[group], partial, 0)
+		}
+		return st.compose(s, m.picks)
+	}
+	return &stages[S, A]{groups, list, compose}
+}
+
+// A merger yields every way through the stages up to an end.
+type merger[S comparable] struct {
+	list    traits.List[S]
+	end     int
+	yield   func(S, float64) bool
+	stopped bool
+
+	// By stage: the choice in hand, the cost before it, and what takes the choices.
+	picks []int
+	sofar []float64
+	take  []func(S, float64) bool
+}
+
+func newMerger[S comparable, A any](st *stages[S, A]) *merger[S] {
+	m := &merger[S]{list: st.list, picks: make([]int, st.count), sofar: make([]float64, st.count)}
+	for stage := range st.count {
+		m.take = append(m.take, func(result S, cost float64) bool {
+			if m.picks[stage]++; stage+1 == m.end {
+				m.stopped = !m.yield(result, m.sofar[stage]+cost)
+			} else {
+				m.each(stage+1, result, m.sofar[stage]+cost)
+			}
+			return !m.stopped
 		})
 	}
-	return m.Staged.Compose(s, own)
+	return m
+}
+
+// each goes on from a stage, at a cost so far. A stage without a choice is a fault,
+// which it passes on as a cost that is not a number.
+func (m *merger[S]) each(stage int, partial S, sofar float64) {
+	m.picks[stage], m.sofar[stage], m.stopped = -1, sofar, false
+	if m.list(stage, partial, m.take[stage]); m.picks[stage] < 0 {
+		m.stopped = !m.yield(partial, math.NaN())
+	}
 }

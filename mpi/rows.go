@@ -15,15 +15,17 @@ type rows[S comparable] struct {
 	begin  int   // of the next
 
 	columns []int32
-	unknown []int32  // the entries whose keys had no number
-	hashes  []uint64 // of those keys
+	unknown []index.Miss // the entries whose keys had no number
 }
 
-// prefetched is how many keys wait for memory together.
-const prefetched = 256
-
 func (r *rows[S]) reset() {
-	*r = rows[S]{keys: r.keys[:0], values: r.values[:0], ends: r.ends[:0], hashes: r.hashes, columns: r.columns[:0], unknown: r.unknown[:0]}
+	*r = rows[S]{keys: r.keys[:0], values: r.values[:0], ends: r.ends[:0], columns: r.columns[:0], unknown: r.unknown[:0]}
+}
+
+// reserve makes room for a full chunk at once. Growing to it would leave five times as much garbage.
+func (r *rows[S]) reserve() {
+	const n = chunkEntries + chunkEntries/4
+	r.keys, r.values, r.columns, r.unknown = slices.Grow(r.keys[:0], n), slices.Grow(r.values[:0], n), slices.Grow(r.columns[:0], n), slices.Grow(r.unknown[:0], n)
 }
 
 // open returns the values of the unfinished row.
@@ -36,37 +38,13 @@ func (r *rows[S]) end() {
 
 // find looks the keys up. It only reads the index.
 func (r *rows[S]) find(x *index.Index[S]) {
-	n := len(r.keys)
-	r.hashes, r.columns = slices.Grow(r.hashes[:0], n)[:n], slices.Grow(r.columns, n)[:n]
-	for i, key := range r.keys {
-		r.hashes[i] = x.Hash(key)
-	}
-	for i, key := range r.keys {
-		if i%prefetched == 0 {
-			x.Prefetch(r.hashes[i:min(i+prefetched, n)])
-		}
-		if r.columns[i] = x.FindHashed(key, r.hashes[i]); r.columns[i] < 0 {
-			r.hashes[len(r.unknown)] = r.hashes[i]
-			r.unknown = append(r.unknown, int32(i))
-		}
-	}
+	r.columns = slices.Grow(r.columns, len(r.keys))[:len(r.keys)]
+	r.unknown = x.FindAll(r.keys, r.columns, r.unknown)
 }
 
 // add numbers the keys that find did not know, and returns the entries at which
 // a new one first occurs.
-func (r *rows[S]) add(x *index.Index[S]) []int32 {
-	firsts := r.unknown[:0]
-	for k, i := range r.unknown {
-		if k%prefetched == 0 {
-			x.Prefetch(r.hashes[k:min(k+prefetched, len(r.unknown))])
-		}
-		var added bool
-		if r.columns[i], added = x.AddHashed(r.keys[i], r.hashes[k]); added {
-			firsts = append(firsts, i)
-		}
-	}
-	return firsts
-}
+func (r *rows[S]) add(x *index.Index[S]) []index.Miss { return x.AddAll(r.keys, r.columns, r.unknown) }
 
 // store appends the rows to m, with the given values.
 func (r *rows[S]) store(m *sparse.Matrix, values []float64) {

@@ -15,11 +15,23 @@ type view[S comparable, A any] struct {
 	model    mdp.Enumerable[S, A]
 	timed    mdp.SemiMarkov[S, A]
 	post     mdp.PostDecision[S, A]
-	staged   mdp.Staged[S, A]
+	staged   *stages[S, A]
 	unlisted mdp.Unlisted[S, A]
 
 	// fixed, if it is not nil, gives each state's only action.
 	fixed mdp.Policy[S, A]
+}
+
+// Stages is an [mdp.Staged] model as the solver asks it.
+type stages[S comparable, A any] struct {
+	count   int
+	list    traits.List[S]
+	compose func(s S, picks []int) A
+}
+
+// choices yields those at a stage.
+func (st *stages[S, A]) choices(stage int, partial S) iter.Seq2[S, float64] {
+	return func(yield func(S, float64) bool) { st.list(stage, partial, yield) }
 }
 
 // actions yields the actions that the solver chooses from.
@@ -37,7 +49,7 @@ func (v *view[S, A]) action(s S, picks []int32) (action A) {
 		for k, pick := range picks {
 			wide[k] = int(pick)
 		}
-		return v.staged.Compose(s, wide)
+		return v.staged.compose(s, wide)
 	}
 	skip := picks[0]
 	for action = range v.actions(s) {
@@ -87,8 +99,8 @@ type space[S comparable, A any] struct {
 func newSpace[S comparable, A any](m mdp.Enumerable[S, A], fixed mdp.Policy[S, A]) *space[S, A] {
 	has := traits.Of(mdp.Model[S, A](m))
 	sp := &space[S, A]{view: view[S, A]{model: m, timed: has.SemiMarkov, post: has.PostDecision, unlisted: has.Unlisted, fixed: fixed}}
-	if fixed == nil {
-		sp.staged = has.Staged
+	if fixed == nil && has.Staged != nil {
+		sp.staged = &stages[S, A]{has.Staged.Stages(), traits.ListOf(has.Staged), has.Staged.Compose}
 	}
 	return sp
 }

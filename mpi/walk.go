@@ -106,7 +106,7 @@ func (w *walker[S, A]) step() {
 	if w.fresh = w.fresh[:0]; w.staged != nil {
 		after := w.chooseStages()
 		w.results = w.results[:0]
-		w.staged.Outcomes(after)(w.mark)
+		w.staged.list(w.staged.count, after, w.mark)
 	} else {
 		w.results = w.results[:0]
 		w.model.Transitions(w.at, w.chooseAction())(w.mark)
@@ -129,9 +129,9 @@ func (w *walker[S, A]) step() {
 // chooseStages picks a choice in each stage, and returns the post-decision state.
 func (w *walker[S, A]) chooseStages() S {
 	partial := w.at
-	for stage := range w.staged.Stages() {
+	for stage := range w.staged.count {
 		w.results = w.results[:0]
-		w.staged.Choices(stage, partial)(func(result S, _ float64) bool {
+		w.staged.list(stage, partial, func(result S, _ float64) bool {
 			w.results = append(w.results, result)
 			return w.wantsMore(len(w.results), stage)
 		})
@@ -151,7 +151,7 @@ func (w *walker[S, A]) chooseAction() A {
 
 func (w *walker[S, A]) mark(next S, p float64) bool {
 	if w.entries++; p > 0 {
-		place := w.nodes[0].Hash(next) >> 32 * uint64(32*int64(len(w.marks))) >> 32
+		place := w.nodes[0].Hash(&next).Sum() >> 32 * uint64(32*int64(len(w.marks))) >> 32
 		if word, bit := &w.marks[place/32], uint32(1)<<(place%32); word.Load()&bit == 0 && word.Or(bit)&bit == 0 {
 			w.finds, w.fresh = w.finds+1, append(w.fresh, next)
 		}

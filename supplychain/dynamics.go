@@ -66,12 +66,7 @@ func (m *Model) Transitions(s State, a Action) iter.Seq2[State, float64] {
 
 // Outcomes yields the states that follow a result of [Model.After].
 func (m *Model) Outcomes(after State) iter.Seq2[State, float64] {
-	return func(yield func(State, float64) bool) {
-		w := m.workspace()
-		defer w.release()
-		w.Load(after.packed)
-		w.Outcomes(func(next period.Packed, p float64) bool { return yield(State{next}, p) })
-	}
+	return func(yield func(State, float64) bool) { m.list(m.Stages(), after, yield) }
 }
 
 // Stages returns the number of quantities in an action.
@@ -79,10 +74,21 @@ func (m *Model) Stages() int { return m.rules.Stages() }
 
 // Choices yields the result and cost of each quantity in a stage, from 0 up.
 func (m *Model) Choices(stage int, partial State) iter.Seq2[State, float64] {
-	return func(yield func(State, float64) bool) {
+	return func(yield func(State, float64) bool) { m.list(stage, partial, yield) }
+}
+
+// list yields a stage's choices, or after the last stage the outcomes.
+func (m *Model) list(stage int, from State, yield func(State, float64) bool) {
+	steps := m.rules.Recall(stage, from.packed)
+	for _, step := range steps {
+		if !yield(State{step.From(from.packed)}, step.Value) {
+			return
+		}
+	}
+	if steps == nil {
 		w := m.workspace()
 		defer w.release()
-		w.Choices(stage, partial.packed, func(result period.Packed, cost float64) bool { return yield(State{result}, cost) })
+		w.List(stage, from.packed, func(to period.Packed, value float64) bool { return yield(State{to}, value) })
 	}
 }
 

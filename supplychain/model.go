@@ -3,6 +3,7 @@ package supplychain
 import (
 	"sync"
 
+	"github.com/longrun/longrun/internal/traits"
 	"github.com/longrun/longrun/supplychain/internal/period"
 	"github.com/longrun/longrun/supplychain/internal/steering"
 )
@@ -14,6 +15,7 @@ import (
 // Stocks are numbered from 0 in the order in which the network lists them.
 type Model struct {
 	*topology
+	lister
 	rules *period.Network
 
 	// original is set if the model is another one with prices or working limits added.
@@ -25,6 +27,8 @@ type Model struct {
 	moves      func() *moveSet
 	steering   func() *steering.Plan
 }
+
+type lister = traits.Lister[State]
 
 // A State is all that is on hand, owed and on order as a period opens. It is
 // comparable, and means something only to the [Model] that made it:
@@ -52,6 +56,7 @@ func build(network Network) *Model {
 
 func newModel(t *topology, rules *period.Network) *Model {
 	m := &Model{topology: t, rules: rules}
+	m.lister = traits.NewLister(m, m.list)
 	m.workspaces.New = func() any { return m.newWorkspace() }
 	m.split, m.moves, m.steering = sync.OnceValue(m.findParts), sync.OnceValue(m.planMoves), sync.OnceValue(m.planSteering)
 	return m

@@ -48,12 +48,16 @@ func fromWord[K comparable](word uint64) (key K) {
 }
 
 // word returns the first word of key, and reports whether that is all there is to it.
-func (s *store[K]) word(key K) (word uint64, ok bool) {
+func (s *store[K]) word(key *K) (word uint64, ok bool) {
 	if !s.hasWord {
 		return 0, false
 	}
-	word = *(*uint64)(unsafe.Pointer(&key))
-	return word, fromWord[K](word) == key
+	var rest uintptr
+	for at := uintptr(wordSize); at < unsafe.Sizeof(*key); at += unsafe.Sizeof(rest) {
+		rest |= *(*uintptr)(unsafe.Add(unsafe.Pointer(key), at))
+	}
+	word = *(*uint64)(unsafe.Pointer(key))
+	return word, rest == 0 || fromWord[K](word) == *key // an empty string may have a pointer
 }
 
 // Len returns the number of values.
@@ -77,19 +81,19 @@ func (s *store[K]) Keys() []K {
 	return keys
 }
 
-func (s *store[K]) append(key K) {
+func (s *store[K]) append(key *K, hash Hash) {
 	room := min(s.count, pageSize) // the first page grows as it fills
 	if s.count%pageSize == 0 {
 		s.pages = append(s.pages, page[K]{})
 	}
 	s.count++
-	p, size := &s.pages[len(s.pages)-1], int64(unsafe.Sizeof(key))
+	p, size := &s.pages[len(s.pages)-1], int64(unsafe.Sizeof(*key))
 	if p.keys == nil {
-		if word, ok := s.word(key); ok {
+		if hash.only {
 			if p.words == nil {
 				p.words = make([]uint64, 0, room)
 			}
-			p.words, s.bytes = append(p.words, word), s.bytes+wordSize
+			p.words, s.bytes = append(p.words, hash.word), s.bytes+wordSize
 			return
 		}
 		p.keys = make([]K, 0, room)
@@ -98,5 +102,5 @@ func (s *store[K]) append(key K) {
 		}
 		p.words = nil
 	}
-	p.keys, s.bytes = append(p.keys, key), s.bytes+size
+	p.keys, s.bytes = append(p.keys, *key), s.bytes+size
 }

@@ -28,6 +28,7 @@ func (n *Network) Compile(connected func()) {
 		n.single = append(n.single, n.newScope(n.only(i)))
 	}
 	n.factor = newFactor(n.Stocks)
+	n.planRecalls()
 }
 
 // Vary returns a compiled copy of n after change has set other prices, limits or
@@ -39,6 +40,7 @@ func (n *Network) Vary(change func(*Network)) *Network {
 	for i := range varied.Stocks {
 		varied.prepare(i)
 	}
+	varied.planRecalls()
 	return &varied
 }
 

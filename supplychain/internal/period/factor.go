@@ -56,19 +56,43 @@ type conditional struct {
 	nodes, before []float64
 	beyond        []float64 // the chance of a greater demand than the last
 	weights       []float64
+	known         *tails
 }
 
-func (f *factor) condition(stock int, before []float64) conditional {
-	return conditional{f.loadings[stock], f.nodes, before, slices.Repeat([]float64{1}, len(before)), make([]float64, len(before))}
+// Tails remembers the chances of exceeding a demand, given each value of the factor, by the
+// stock's overall chance of that. A listing needs them for every outcome of the stocks before.
+type tails map[float64][]float64
+
+// maxTails bounds the numbers that are remembered for a stock.
+const maxTails = 1 << 18
+
+func (f *factor) condition(stock int, before []float64, known *tails) conditional {
+	return conditional{f.loadings[stock], f.nodes, before, slices.Repeat([]float64{1}, len(before)), make([]float64, len(before)), known}
 }
 
 // next returns the weights once the next demand is known, which is exceeded with
 // the given chance. They are valid until the next call.
 func (c conditional) next(beyond float64) []float64 {
-	threshold := math.Sqrt2 * math.Erfcinv(2*min(beyond, 1))
-	for k, z := range c.nodes {
-		greater := min(math.Erfc((threshold-c.common*z)/(c.own*math.Sqrt2))/2, c.beyond[k])
+	for k, tail := range c.tail(beyond) {
+		greater := min(tail, c.beyond[k])
 		c.weights[k], c.beyond[k] = c.before[k]*(c.beyond[k]-greater), greater
 	}
 	return c.weights
+}
+
+func (c conditional) tail(beyond float64) []float64 {
+	if tail, ok := (*c.known)[beyond]; ok {
+		return tail
+	}
+	threshold, tail := math.Sqrt2*math.Erfcinv(2*min(beyond, 1)), make([]float64, len(c.nodes))
+	for k, z := range c.nodes {
+		tail[k] = math.Erfc((threshold-c.common*z)/(c.own*math.Sqrt2)) / 2
+	}
+	if *c.known == nil {
+		*c.known = tails{}
+	}
+	if len(*c.known)*len(tail) < maxTails {
+		(*c.known)[beyond] = tail
+	}
+	return tail
 }

@@ -49,6 +49,8 @@ type Network struct {
 	single []scope // by stock
 	random []int   // stocks with a line, a random lead time or customers
 	factor *factor
+
+	recalls []recall // by stage, and then for the draw; nil if states do not fit in bit fields
 }
 
 // A Stock is one item at one site.

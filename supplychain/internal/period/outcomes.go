@@ -7,7 +7,9 @@ import "slices"
 func (p *Period) Outcomes(yield func(Packed, float64) bool) {
 	l := listing{Period: p, yield: yield}
 	if p.factor != nil {
-		l.weights = p.factor.weights
+		if l.weights = p.factor.weights; p.tails == nil {
+			p.tails = make([]tails, len(p.Stocks))
+		}
 	}
 	p.v[p.phaseAt] = p.nextPhase()
 	l.stocks(p.random, 1)
@@ -92,7 +94,7 @@ func (l *listing) sales(stocks []int, p float64) bool {
 		return demand.Capped(most, sell)
 	}
 	before := l.weights
-	given := l.factor.condition(i, before)
+	given := l.factor.condition(i, before, &l.tails[i])
 	more := demand.Capped(most, func(sold int, _ float64) bool {
 		beyond := 0.0
 		if sold < most {

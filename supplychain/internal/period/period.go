@@ -23,6 +23,9 @@ type Period struct {
 	// Open sets these: by stock, but for limit, which is by route.
 	outstanding, occupied, room, limit []int
 	further                            []int // what is outstanding on a stock's further links
+
+	tails []tails // by stock, once correlated outcomes have been listed
+	steps []Step  // scratch space for List
 }
 
 // cacheLine is the padding, in numbers, that keeps the workspaces of different cores

@@ -106,11 +106,10 @@ func (n *Network) change(st *stage, k int) (order, ship int) {
 	return route.Lots.nth(k+1) - route.Lots.nth(k), 0
 }
 
-// Choices yields the result and cost of each quantity in a stage, from 0 up.
-func (p *Period) Choices(stage int, partial Packed, yield func(Packed, float64) bool) {
-	st := &p.stages[stage]
+// choices yields the result and cost of each quantity in a stage, from 0 up. A number that
+// it reads or changes must be among those that planRecalls finds.
+func (p *Period) choices(st *stage, yield func(Packed, float64) bool) {
 	v, route, only := p.v, &p.Routes[st.route], p.only(st.route)
-	p.Load(partial)
 	p.ClearDecision()
 	for _, i := range st.notes {
 		p.open(&p.single[i])
