@@ -29,10 +29,14 @@ func (b *Backward) Use(n *Network, weights []float32) {
 }
 
 func (b *Backward) transpose(l *layer) {
-	to := b.transposed[l.matrix:l.bias]
-	for i := range l.inputs {
-		for j, w := range b.weights[l.matrix+i*l.units:][:l.units] {
-			to[j*l.inputs+i] = w
+	transpose(b.transposed[l.matrix:l.bias], b.weights[l.matrix:l.bias], l.inputs, l.units)
+}
+
+// transpose sets to (n × m) to the transpose of from (m × n).
+func transpose(to, from []float32, m, n int) {
+	for i := range m {
+		for j, x := range from[i*n:][:n] {
+			to[j*m+i] = x
 		}
 	}
 }
