@@ -117,7 +117,13 @@ func (e *editedSearcher[S, A]) tryLeaps(move int, s Stride, c *Choice[A]) {
 	if s.EndsLot {
 		e.try(move, toLimit, c)
 	}
-	for steps := 1; s.StartsLot && steps <= largestLot && e.try(move, steps*s.Step, c) == steps*s.Step; steps++ {
+	gap, lots := s.Step, s.StartsLot
+	if len(e.movesOf) == 1 {
+		// Two good lots can lie far apart and differ little. A small model has time to
+		// look closely at all, the smaller ones too.
+		gap, lots = max(s.Step/lotsPerStep, 1), s.StartsLot || s.EndsLot
+	}
+	for times := gap; lots && times <= largestLot*s.Step && e.try(move, times, c) == times; times += gap {
 	}
 	if !s.StartsLot && e.joined > 1 && e.try(move, 2*s.Step, c) == 2*s.Step {
 		e.try(move, 4*s.Step, c)

@@ -106,6 +106,10 @@ func (e *editedSearcher[S, A]) Use(g *Guide) {
 
 func (e *editedSearcher[S, A]) Work() int64 { return e.work }
 
+func (e *editedSearcher[S, A]) Equation(S, *Choice[A]) (weights, points []float64, err error) {
+	return nil, nil, nil
+}
+
 func (e *editedSearcher[S, A]) Decide(s S, c *Choice[A]) error {
 	if err := e.begin(s, c); err != nil {
 		return err

@@ -89,8 +89,36 @@ func (p *plainSearcher[S, A]) summarise(s S, a A) (err error) {
 	return nil
 }
 
-// expect adds a row for each successor, or for each of some draws if they are too many.
+// expect adds a row for each successor.
 func (p *plainSearcher[S, A]) expect(s S, a A) (err error) {
+	if err := p.listSuccessors(s, a); err != nil {
+		return err
+	}
+	mean := p.newPoint(p.features)
+	for _, next := range p.successors {
+		if p.scratch, err = p.describe(p.scratch[:0], s, a, next.state); err != nil {
+			return err
+		}
+		p.addRow(p.scratch, next.probability)
+		for i, x := range p.scratch {
+			mean[i] += next.probability * x
+		}
+	}
+	return nil
+}
+
+func (p *plainSearcher[S, A]) Equation(s S, c *Choice[A]) (weights, points []float64, err error) {
+	p.clear()
+	p.weights, p.points, err = append(p.weights, -1), append(p.points, c.Features...), p.listSuccessors(s, c.Action)
+	for k := 0; k < len(p.successors) && err == nil; k++ {
+		p.weights = append(p.weights, p.successors[k].probability)
+		p.points, err = p.describe(p.points, s, c.Action, p.successors[k].state)
+	}
+	return p.weights, p.points, err
+}
+
+// listSuccessors lists those of a in s, or some draws if they are too many.
+func (p *plainSearcher[S, A]) listSuccessors(s S, a A) error {
 	p.successors = p.successors[:0]
 	total := 0.0
 	if p.Enumerable != nil {
@@ -108,21 +136,10 @@ func (p *plainSearcher[S, A]) expect(s S, a A) (err error) {
 		}
 		total += next.probability
 	}
-	if err := valid.Sum(p.Featured, s, a, total); err != nil {
-		return err
+	for k := range p.successors {
+		p.successors[k].probability /= total
 	}
-	mean := p.newPoint(p.features)
-	for _, next := range p.successors {
-		if p.scratch, err = p.describe(p.scratch[:0], s, a, next.state); err != nil {
-			return err
-		}
-		weight := next.probability / total
-		p.addRow(p.scratch, weight)
-		for i, x := range p.scratch {
-			mean[i] += weight * x
-		}
-	}
-	return nil
+	return valid.Sum(p.Featured, s, a, total)
 }
 
 type successor[S any] struct {

@@ -31,6 +31,14 @@ type Choice[A any] struct {
 	terms  []termScore // an editor's
 }
 
+// Set makes c a copy of another choice, in its own slices.
+func (c *Choice[A]) Set(from *Choice[A]) {
+	own := *c
+	*c = *from
+	c.Features, c.Home = append(own.Features[:0], from.Features...), append(own.Home[:0], from.Home...)
+	c.path, c.places, c.terms = append(own.path[:0], from.path...), append(own.places[:0], from.places...), append(own.terms[:0], from.terms...)
+}
+
 // A Searcher finds actions that are greedy for a function. One goroutine at a
 // time uses it. Its methods set *c, and reuse its slices.
 type Searcher[S comparable, A any] interface {
@@ -47,6 +55,11 @@ type Searcher[S comparable, A any] interface {
 	// Deviate picks at random another action than that chosen in s: a close rival,
 	// or one further off if far is set. It reports whether it found one.
 	Deviate(s S, chosen *Choice[A], far bool, rng *rand.Rand, c *Choice[A]) (bool, error)
+
+	// Equation returns Bellman's equation for a choice in s, if the function values states:
+	// the features of s, with a weight of -1, and those of its successors, with their
+	// probabilities. They last until the searcher's next use.
+	Equation(s S, c *Choice[A]) (weights, points []float64, err error)
 
 	// Survey returns the steps that suit an editor's moves, from some typical
 	// decisions. It returns nil if there is no editor.

@@ -25,6 +25,9 @@ const (
 	// that a search leaps to is largestLot steps: about twice that quantity.
 	stepsPerQuantity, largestLot = 4, 8
 
+	// lotsPerStep is how many lots a close look tries within a step.
+	lotsPerStep = 4
+
 	// resolution is the share of a step that a search halves down to, or else to one
 	// move. Near a minimum, the cost of missing by that share is its square.
 	resolution = 32

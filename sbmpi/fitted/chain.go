@@ -28,6 +28,7 @@ type chain[S comparable, A any] struct {
 	visits         moments // of the points where searches began and ended
 	noise          tally
 	decay          decay
+	passed         []visit[S, A]
 	states         [examples]S
 	actions        [examples]A
 }
@@ -37,14 +38,15 @@ type simulator[S comparable, A any] struct {
 	quota
 	model        mdp.Model[S, A]
 	realised     mdp.Realised[S, A] // may be nil
-	searcher     fit.Searcher[S, A]
+	searcher     *memo[S, A]
 	postDecision bool
 	shape        *fit.Shape
 	scales       []float64
 
-	path  []waypoint[S, A]
-	twin  fit.Choice[A]
-	links []link
+	path     []waypoint[S, A]
+	twin     fit.Choice[A]
+	declined fit.Choice[A] // the policy's choice where the twin deviates again
+	links    []link
 }
 
 // A waypoint is a step of a chain.
@@ -77,7 +79,7 @@ func (s *simulator[S, A]) advance(ctx context.Context, c *chain[S, A]) error {
 	if more := s.segment - len(s.path); more > 0 {
 		s.path = append(s.path, make([]waypoint[S, A], more)...)
 	}
-	c.cost, c.duration = 0, 0
+	c.cost, c.duration, c.passed = 0, 0, c.passed[:0]
 	for t := range s.segment {
 		if err := ctx.Err(); err != nil {
 			return err
@@ -86,11 +88,12 @@ func (s *simulator[S, A]) advance(ctx context.Context, c *chain[S, A]) error {
 		w.state, w.deviated = c.state, false
 		err := s.searcher.Decide(c.state, &w.choice)
 		if err == nil && c.rng.Float64() < s.explore {
-			w.deviated, err = s.deviate(c, w)
+			w.deviated, err = s.deviate(c, w.state, &w.choice)
 		}
 		if err != nil {
 			return err
 		}
+		c.passed = append(c.passed, visit[S, A]{w.state, w.choice.Action})
 		c.visits.add(w.choice.Home)
 		c.visits.add(w.choice.Features)
 		taken := &w.choice
@@ -121,7 +124,7 @@ func (s *simulator[S, A]) sample(state S, a A, rng *rand.Rand) (next S, incurred
 	return next, incurred, err
 }
 
-// deviate sets the twin to another choice at a waypoint, if it finds one.
-func (s *simulator[S, A]) deviate(c *chain[S, A], w *waypoint[S, A]) (bool, error) {
-	return s.searcher.Deviate(w.state, &w.choice, c.rng.Float64() < leap, c.rng, &s.twin)
+// deviate sets the twin to another choice than the policy's in a state, if it finds one.
+func (s *simulator[S, A]) deviate(c *chain[S, A], state S, chosen *fit.Choice[A]) (bool, error) {
+	return s.searcher.Deviate(state, chosen, c.rng.Float64() < leap, c.rng, &s.twin)
 }

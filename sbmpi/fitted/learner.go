@@ -10,36 +10,9 @@ import (
 	"github.com/longrun/longrun/internal/simd"
 )
 
-// A lesson is what all learners share in a round. They only read it.
-type lesson struct {
-	function *fit.Function // where they start
-	blocks   []*block
-	batch    int
-	rate     float64
-
-	// By feature: the function's centre and scale, and the noise's variance.
-	centre, scale, variance []float32
-	floor                   float32 // the least variance of a sample
-}
-
-// newLesson returns the lesson on the samples in hand.
-func (t *trainer[S, A]) newLesson(rate float64) *lesson {
-	narrow := func(xs []float64) []float32 {
-		ys := make([]float32, len(xs))
-		for i, x := range xs {
-			ys[i] = float32(x)
-		}
-		return ys
-	}
-	f, variance, floor := t.learning, narrow(t.noise.variance), t.noise.floor
-	if !t.space.PostDecision {
-		// Scores hold exact expectations, so a surprise is the function's own misfit and no
-		// luck. Giving it less weight would leave the function worst where it is hardest.
-		clear(variance)
-		floor /= floorShare
-	}
-	const tiny = 1e-30 // keeps weights finite where there is no noise at all
-	return &lesson{f, t.kept, t.batch, rate, narrow(f.Centre), narrow(f.Scales()), variance, float32(max(floor, tiny))}
+// An optimiser moves weights against a gradient, and clears the gradient.
+type optimiser interface {
+	Step(weights, gradient []float32, rate float64)
 }
 
 // A learner fits a copy of a function to samples by weighted least squares. The copies
@@ -51,13 +24,14 @@ type learner struct {
 	// their noise.
 	mean []float32
 
-	adam     neural.Adam
-	backward neural.Backward
+	optimiser optimiser
+	backward  neural.Backward
 
 	// These are of the batch in hand.
 	terms            []termBatch
 	residuals, noise []float32 // by sample
 	slopes           []float32
+	equations        equationBatch
 }
 
 // A termBatch holds two rows for each sample that has the term: the chain's and the twin's.
@@ -69,21 +43,30 @@ type termBatch struct {
 
 func newLearner(f *fit.Function) *learner {
 	weights := func() []float32 { return make([]float32, len(f.Weights)) }
-	return &learner{weights: weights(), gradient: weights(), mean: weights(), terms: make([]termBatch, f.Terms())}
+	l := &learner{weights: weights(), gradient: weights(), mean: weights(), terms: make([]termBatch, f.Terms())}
+	if l.optimiser = new(neural.Adam); f.Terms() == 1 {
+		// A sum of terms is held back by noise and not by slow steps, and would gain nothing.
+		l.optimiser = neural.NewSOAP(f.Networks[0])
+	}
+	return l
 }
 
 // learn takes a round's steps.
 func (l *learner) learn(ctx context.Context, from *lesson, rng *rand.Rand) error {
 	copy(l.weights, from.function.Weights)
 	clear(l.mean)
-	for range gradientSteps {
+	for range from.steps {
 		if err := ctx.Err(); err != nil {
 			return err
 		}
 		l.draw(from, rng)
-		l.accumulate(from.function)
-		l.adam.Step(l.weights, l.gradient, from.rate)
-		simd.Combine32(l.mean, 1, l.weights, 1.0/gradientSteps)
+		l.accumulate(from)
+		if from.equationResidual > 0 {
+			l.equations.draw(from, rng)
+			l.equations.accumulate(from, l)
+		}
+		l.optimiser.Step(l.weights, l.gradient, from.rate)
+		simd.Combine32(l.mean, 1, l.weights, 1/float32(from.steps))
 	}
 	return nil
 }
@@ -120,7 +103,8 @@ func (l *learner) draw(from *lesson, rng *rand.Rand) {
 }
 
 // accumulate adds the batch's gradient.
-func (l *learner) accumulate(f *fit.Function) {
+func (l *learner) accumulate(from *lesson) {
+	f := from.function
 	for term, n := range f.Networks {
 		if t := &l.terms[term]; len(t.samples) > 0 {
 			values := n.Forward(&t.pass, f.WeightsOf(term, l.weights), t.inputs)
@@ -133,7 +117,7 @@ func (l *learner) accumulate(f *fit.Function) {
 		if t := &l.terms[term]; len(t.samples) > 0 {
 			l.slopes = l.slopes[:0]
 			for _, sample := range t.samples {
-				slope := float32(f.Size[term]) * (l.residuals[sample] / l.noise[sample])
+				slope := float32(f.Size[term]) * (clamp(l.residuals[sample], from.mostResidual) / l.noise[sample])
 				l.slopes = append(l.slopes, -slope, slope)
 			}
 			l.backward.Use(n, f.WeightsOf(term, l.weights))

@@ -64,8 +64,8 @@ func (e countingEditor) Stride(move, times int) (float64, int) {
 func TestFixedOrderCost(t *testing.T) {
 	testbed.Slow(t)
 	m := testbed.Supply(t, "fixed-order-cost")
-	solution := solve(t, networkSolver{MaxIterations: 192}, valuesOnly(m), m.Start(), tuned(t, m, pullpolicy.SBOS{Tolerance: 0.01}))
-	if got, want := exact.Cost(t, m, m.Start(), solution.Policy), testbed.Reference(t, "fixed-order-cost").Best; got > 1.02*want {
+	solution := solve(t, networkSolver{MaxIterations: 96}, valuesOnly(m), m.Start(), tuned(t, m, pullpolicy.SBOS{Tolerance: 0.01}))
+	if got, want := exact.Cost(t, m, m.Start(), solution.Policy), testbed.Reference(t, "fixed-order-cost").Best; got > 1.003*want {
 		t.Errorf("the policy costs %v, and the optimum is %v", got, want)
 	}
 }
@@ -88,20 +88,37 @@ func TestLostSales(t *testing.T) {
 
 func TestSmallNetworks(t *testing.T) {
 	testbed.Slow(t)
-	checkNetwork(t, "lost-sales", 256, 0.002)
+	checkNetwork(t, "lost-sales", 128, 0.002)
 	for _, name := range []string{"serial-delays", "two-shops"} {
-		checkNetwork(t, name, 384, 0.005)
+		checkNetwork(t, name, 192, 0.005)
 	}
-	checkNetwork(t, "shared-part", 384, 0.01)
+}
+
+// The best policy for slow-line needs two decisions to change together, and shared-part has
+// rare and dear shortages.
+func TestPlannersRules(t *testing.T) {
+	testbed.Slow(t)
+	check := func(known testbed.Known, rounds int, gap float64) {
+		m := testbed.Supply(t, known.Name)
+		solution := solve(t, networkSolver{MaxIterations: rounds}, m, m.Start(), tuned(t, m, pullpolicy.SBOS{Tolerance: 0.002}))
+		if got := exact.Cost(t, m, m.Start(), solution.Policy); got > (1+gap)*known.Best {
+			t.Errorf("%s: the policy costs %v, and the optimum is %v", known.Name, got, known.Best)
+		}
+	}
+	for _, known := range testbed.Rules {
+		check(known, 64, 0.01)
+	}
+	check(testbed.Reference(t, "shared-part"), 128, 0.003)
 }
 
 // Lost sales are hardest where they are rare and dear, and where orders take long.
 func TestHardLostSales(t *testing.T) {
 	testbed.Slow(t)
 	for lead, gap := range map[int]float64{4: 0.002, 10: 0.005} {
+		rounds := 48 * lead
 		m := testbed.Build(t, testbed.LostSales(lead, 39, 6*lead+16))
 		base := tuned(t, m, pullpolicy.SBOS{})
-		solution := solve(t, networkSolver{MaxIterations: 512}, m, m.Start(), base)
+		solution := solve(t, networkSolver{MaxIterations: rounds}, m, m.Start(), base)
 		var got float64
 		if lead <= 4 {
 			got = exact.Cost(t, m, m.Start(), solution.Policy)

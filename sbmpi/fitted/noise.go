@@ -17,8 +17,9 @@ const (
 	floorShare = 1e-3
 
 	// cautionShare is the share of a typical step's noise that straying by it is charged,
-	// when a feature has had as many samples as its term has weights.
-	cautionShare = 0.15
+	// when a feature has had as many samples as its term has weights. In a sum of terms it is
+	// sumCautionShare: one term's wrong moves set off others', and become noise in all samples.
+	cautionShare, sumCautionShare = 0.15, 0.5
 
 	// maxRatio bounds the factor by which one round can find a variance to be wrong.
 	maxRatio = 10
@@ -153,10 +154,14 @@ func (n *noise) sizes(f *fit.Function, spread []float64) []float64 {
 // sample has differed in is charged the amount unknown.
 func (n *noise) cautions(shape *fit.Shape, least, unknown float64) []float64 {
 	cautions := slices.Repeat([]float64{unknown}, len(n.variance))
+	share := cautionShare
+	if shape.Terms() > 1 {
+		share = sumCautionShare
+	}
 	for term, network := range shape.Networks {
 		for i := shape.Features[term]; i < shape.Features[term+1]; i++ {
 			if samples := n.samples[i]; samples > 0 {
-				cautions[i] = math.Sqrt(n.variance[i]) / n.steps[i] * (least + cautionShare*float64(network.Size())/samples)
+				cautions[i] = math.Sqrt(n.variance[i]) / n.steps[i] * (least + share*float64(network.Size())/samples)
 			}
 		}
 	}

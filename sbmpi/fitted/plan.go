@@ -17,6 +17,10 @@ const (
 
 	leap = 0.4 // the chance that a deviation is a long one
 
+	// Where states recur, a twin deviates again with the chance secondDeviation, within
+	// secondWithin steps. A gain that needs two decisions to change would else never show.
+	secondDeviation, secondWithin = 0.25, 2
+
 	settling = 4  // rounds in which the functions' scales are found
 	warmUp   = 12 // rounds that follow the base policy
 	window   = 16 // rounds whose samples are kept
@@ -69,6 +73,10 @@ const (
 	// core at first, and has doubled after quotaRounds. Any budget thus has many rounds.
 	firstQuota, quotaRounds = 1 << 18, 64
 
+	// Where states recur, a longer round takes little more time for each. Rounds then grow
+	// by their first length in growthRounds, up to recurringGrowth times it.
+	growthRounds, recurringGrowth = 32, 4
+
 	// leastCaution is the least share of a step's noise that straying by it is charged,
 	// once the policy has got worse.
 	leastCaution = 0.002
@@ -78,6 +86,7 @@ const (
 type plan struct {
 	terms        int
 	leastHorizon int
+	recurrence   recurrence
 	memory       float64 // how many steps a twin's difference in value lasts
 
 	// These rise whenever the policy has got worse.
@@ -118,6 +127,10 @@ func (p *plan) quotaIn(round int, work float64) quota {
 	horizon := int(min(max(p.memory, float64(p.leastHorizon)), maxHorizon))
 	full := max(fullSegment, 4*horizon)
 	share := firstQuota * (1 + float64(round)/quotaRounds) / chains / (1 + twinsPerStep)
+	if p.recurrence != rarely {
+		growth := min(1+float64(round)/growthRounds, recurringGrowth)
+		full, share = max(full, int(growth*fullSegment)), growth*share
+	}
 	segment := int(min(max(share/max(work, 1), float64(2*horizon)), float64(full)))
 
 	lambda := 1 - lambdaSpans/float64(horizon) // a lower one is less noisy, but slower to see far
@@ -140,12 +153,23 @@ const (
 	// The learning rate starts at firstRate, and falls as one over the square root of
 	// the rounds, counted in rateRounds.
 	firstRate, rateRounds = 8e-3, 20
+
+	// A sum of terms learns at sumRateShare of that, since each of its samples carries the
+	// noise of all terms.
+	sumRateShare = 0.4
+
+	// Where expectations are exact there is little noise, and many small steps fit best.
+	// They take exactBatch samples each, and use each new sample exactReuse times.
+	exactBatch, exactReuse = 16, 2
 )
 
 // batchFor returns the samples in a learner's step, after a round that took so much
 // work for so many samples with so many terms in all.
-func batchFor(work int64, samples, terms int) int {
+func (p *plan) batchFor(work int64, samples, terms int) int {
 	reuse := min(max(learningShare*float64(work)/float64(pairWork*terms+1), 1), maxReuse)
+	if p.recurrence != rarely { // most of the work was remembered
+		reuse = min(reuse, maxReuse/2)
+	}
 	return 1 + int(reuse*float64(samples))/(gradientSteps*learners)
 }
 

@@ -64,7 +64,7 @@ func TestFeaturesInAnyUnits(t *testing.T) {
 
 func TestSamplerOnly(t *testing.T) {
 	testbed.Slow(t)
-	solution := solve(t, solver{MaxIterations: 96}, sampled{Model: rates}, 0, always(3))
+	solution := solve(t, solver{MaxIterations: 48}, sampled{Model: rates}, 0, always(3))
 	if got := exact.Cost(t, rates, 0, solution.Policy); got > 1.02*testbed.ServiceRateGain {
 		t.Errorf("the policy costs %v, and the optimum is %v", got, testbed.ServiceRateGain)
 	}
@@ -96,6 +96,22 @@ func TestRealNumbersFromNothing(t *testing.T) {
 		if gap := regulatorGap(solution.Policy); gap > 0.002 {
 			t.Errorf("%T: the policy is %.2f%% above the optimum", m, 100*gap)
 		}
+	}
+}
+
+// The priority rule is far dearer than one that feeds the second station just in time.
+func TestQueueNearCapacity(t *testing.T) {
+	testbed.Slow(t)
+	solution := solve(t, fitted.Solver[[3]int, int]{MaxIterations: 64, BatchLength: 1 << 15}, crissCross{1 << 30}, [3]int{}, priority)
+	threshold := mdp.PolicyFunc[[3]int, int](func(s [3]int) int {
+		if s[0] > 0 && s[1] < 4 {
+			return 1
+		}
+		return priority(s)
+	})
+	limited := crissCross{64}
+	if got, want := exact.Cost(t, limited, [3]int{}, solution.Policy), exact.Cost(t, limited, [3]int{}, threshold); got > 1.02*want {
+		t.Errorf("the policy costs %v, and the threshold rule %v", got, want)
 	}
 }
 

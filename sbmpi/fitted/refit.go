@@ -14,6 +14,9 @@ const (
 	// moved, in spreads, for its network to be drawn anew.
 	staleFactor = 2.0
 
+	// That costs all terms their averages, and so waits until staleShare of them need it.
+	staleShare = 0.25
+
 	// A new network catches up in refitLessons, at refitRate.
 	refitLessons, refitRate = 16, firstRate
 )
@@ -26,17 +29,20 @@ func (t *trainer[S, A]) refit(ctx context.Context) error {
 	if t.round <= warmUp {
 		return nil
 	}
-	f, stale := t.learning, false
-	for term, network := range f.Networks {
+	f := t.learning
+	var stale []int
+	for term := range f.Terms() {
 		if t.drift(term) > math.Log(staleFactor) {
-			stale = true
-			network.Initialise(f.WeightsOf(term, f.Weights), random.New(t.seed, "fitted: weights", t.round, term))
-			copy(fit.Of(f.Shape, term, t.drawn.Centre), fit.Of(f.Shape, term, f.Centre))
-			copy(fit.Of(f.Shape, term, t.drawn.Spread), fit.Of(f.Shape, term, f.Spread))
+			stale = append(stale, term)
 		}
 	}
-	if !stale {
+	if float64(len(stale)) < staleShare*float64(f.Terms()) {
 		return nil
+	}
+	for _, term := range stale {
+		f.Networks[term].Initialise(f.WeightsOf(term, f.Weights), random.New(t.seed, "fitted: weights", t.round, term))
+		copy(fit.Of(f.Shape, term, t.drawn.Centre), fit.Of(f.Shape, term, f.Centre))
+		copy(fit.Of(f.Shape, term, t.drawn.Spread), fit.Of(f.Shape, term, f.Spread))
 	}
 	for k := range t.learners {
 		t.learners[k] = newLearner(f)

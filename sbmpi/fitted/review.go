@@ -25,6 +25,9 @@ const (
 	// decisions at the least.
 	reviewBatches, leastBatch = 8, 256
 
+	// restarts is how many chains go back to the start when a policy has got worse.
+	restarts = 4
+
 	// clearLoss is the share of the cost by which a policy must be dearer to count as
 	// worse, where a review was too short to give an interval.
 	clearLoss = 0.02
@@ -69,6 +72,10 @@ func (r *run[S, A]) review(ctx context.Context) error {
 	case saving.Mean < -margin:
 		if r.reason = mdp.WorseCandidate; own {
 			r.steady()
+		}
+		// The fault may lie on the way from the start, which the chains have long left.
+		for k := range min(restarts, len(r.chains)) {
+			r.chains[k].state = r.task.Start
 		}
 	case saving.Mean <= 0:
 		r.reason = mdp.TooMuchNoise

@@ -20,10 +20,13 @@ type block struct {
 	samples  []sample
 	terms    []int32
 	features []float32 // for each term the chain's, then the twin's
+
+	equations equations
 }
 
 func (b *block) reset() {
-	*b = block{b.samples[:0], b.terms[:0], b.features[:0]}
+	b.samples, b.terms, b.features = b.samples[:0], b.terms[:0], b.features[:0]
+	b.equations.reset()
 }
 
 // add starts a sample and returns its number, or -1 if the points are the same.

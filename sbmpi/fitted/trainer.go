@@ -9,6 +9,7 @@ import (
 	"github.com/longrun/longrun/internal/par"
 	"github.com/longrun/longrun/internal/random"
 	"github.com/longrun/longrun/internal/solve"
+	"github.com/longrun/longrun/internal/traits"
 	"github.com/longrun/longrun/mdp"
 )
 
@@ -93,10 +94,10 @@ func (t *trainer[S, A]) start(ctx context.Context) error {
 	for range learners {
 		t.learners = append(t.learners, newLearner(t.learning))
 	}
-	realised, _ := t.task.Model.(mdp.Realised[S, A])
+	has := traits.Of(t.task.Model)
 	for range min(par.Workers(), chains+learners) {
 		t.simulators = append(t.simulators, simulator[S, A]{
-			model: t.task.Model, realised: realised, searcher: t.space.NewSearcher(t.base),
+			model: t.task.Model, realised: has.Realised, searcher: newMemo(t.space.NewSearcher(t.base), has),
 			postDecision: t.space.PostDecision, shape: t.acting.Shape,
 		})
 	}
@@ -139,8 +140,12 @@ func (t *trainer[S, A]) simulate(ctx context.Context, q quota, guide *fit.Guide,
 	})
 }
 
-// survey fits the moves' steps to the chains' latest decisions.
+// survey fits the moves' steps to the chains' latest decisions, and sees if their states recur.
 func (t *trainer[S, A]) survey() {
+	t.recurrence = t.findRecurrence()
+	for k := range t.simulators {
+		t.simulators[k].searcher.recurrence = t.recurrence
+	}
 	var states []S
 	var actions []A
 	for k := range t.chains {

@@ -1,6 +1,7 @@
 package fitted
 
 import (
+	"math"
 	"slices"
 
 	"github.com/longrun/longrun/internal/fit"
@@ -11,10 +12,14 @@ import (
 // It moves the samples into the window, and recycles the oldest.
 func (t *trainer[S, A]) collect(q quota) *tally {
 	all, keep := newTally(len(t.acting.Centre)), keepIn(t.round)
+	gain := t.gain()
 	var work, twinWork int64
 	var samples, terms int
 	for k := range t.chains {
 		c := &t.chains[k]
+		if t.ranAway(c, gain) {
+			c.state, c.cost, c.visits = c.passed[0].state, gain*c.duration, newMoments(len(all.seen))
+		}
 		t.cost, t.duration = keep*t.cost+c.cost, keep*t.duration+c.duration
 		t.decay.take(c.decay, keep)
 		t.visits.take(&c.visits, keep)
@@ -23,7 +28,7 @@ func (t *trainer[S, A]) collect(q quota) *tally {
 		keep = 1
 	}
 	t.work, t.decisionWork = t.work+float64(work+twinWork), float64(work)/float64(chains*q.segment)
-	t.batch, t.memory = batchFor(work+twinWork, samples, terms), min(t.decay.memory(), horizonGrowth*float64(q.horizon))
+	t.batch, t.memory = t.batchFor(work+twinWork, samples, terms), min(t.decay.memory(), horizonGrowth*float64(q.horizon))
 
 	t.kept, t.fresh = append(t.kept, t.fresh...), nil
 	if rounds := min(window, 1+t.round/4); len(t.kept) > rounds*chains {
@@ -31,6 +36,24 @@ func (t *trainer[S, A]) collect(q quota) *tally {
 		t.kept = slices.Delete(t.kept, 0, chains)
 	}
 	return &all
+}
+
+// runawaySpreads is how far from the centre a whole segment must lie, to have run away.
+const runawaySpreads = 6
+
+// ranAway reports whether a chain's last segment was dear, and far from the familiar states.
+// It then takes the segment again. Otherwise the scales would follow it, nothing would look
+// strange, and a policy that lets a queue grow for one round would do so for ever.
+func (t *trainer[S, A]) ranAway(c *chain[S, A], gain float64) bool {
+	if t.round <= warmUp || c.cost <= gain*c.duration {
+		return false
+	}
+	for i, sum := range c.visits.sum {
+		if math.Abs(sum/c.visits.weight-t.acting.Centre[i]) > runawaySpreads*t.acting.Spread[i] {
+			return true
+		}
+	}
+	return false
 }
 
 // averageLearners sets the learning function to the mean of the learners' weights, and
