@@ -17,13 +17,13 @@ import (
 )
 
 // justInTime has the sites, stocks and prices of the sample three-stage, at about a
-// third of its volume. Its lines take two periods. The numbers left open are the capacity of
-// each link, and the capacity and backlog of the pumps.
+// third of its volume. Its lines take two periods, and its supplier three. The numbers left open are the capacity of
+// each link, and that of the pumps.
 const justInTime = `
 sites:
   - name: casting
     stocks:
-      - {item: ingot, capacity: %[1]d, holding_cost: 1, supply: {lead_time: 2, transit_time: 0}}
+      - {item: ingot, capacity: %[1]d, holding_cost: 1, supply: {lead_time: 3, transit_time: 0}}
       - {item: blank, capacity: 3, holding_cost: 3, make: {parts: {ingot: 1}, lead_time: 2, output: {pmf: {2: 0.8, 1: 0.2}}}}
   - name: machining
     stocks:
@@ -38,7 +38,7 @@ sites:
         backorder_cost: 80
         shortage_cost: 120
         make: {parts: {housing: 1}, lead_time: 2, output: {pmf: {2: 0.8, 1: 0.2}}}
-        demand: {per_period: {pmf: {0: 0.3, 1: 0.5, 2: 0.2}}, max_backlog: %[2]d, lost_sale_cost: 1000}
+        demand: {per_period: {pmf: {0: 0.3, 1: 0.5, 2: 0.2}}, max_backlog: 8, lost_sale_cost: 1000}
 `
 
 const paperMemory = 16e9
@@ -51,7 +51,7 @@ func BenchmarkPaperSize(b *testing.B) {
 		name                 string
 		links, pumps, states int
 		memory               int64
-	}{{"small", 2, 2, 100_000, paperMemory / 100}, {"medium", 3, 3, 5_000_000, paperMemory / 5}, {"full", 4, 5, 36_000_000, paperMemory}} {
+	}{{"small", 3, 3, 2_000_000, paperMemory / 10}, {"full", 4, 7, 36_000_000, paperMemory}} {
 		b.Run(c.name, func(b *testing.B) {
 			network, err := supplychain.Read(strings.NewReader(fmt.Sprintf(justInTime, c.links, c.pumps)))
 			if err != nil {
