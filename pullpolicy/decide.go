@@ -3,6 +3,7 @@ package pullpolicy
 import (
 	"slices"
 
+	"github.com/longrun/longrun/internal/par"
 	"github.com/longrun/longrun/supplychain"
 )
 
@@ -25,19 +26,16 @@ type decider struct {
 	division
 }
 
-// cacheLine is a number of ints that keeps the deciders of different cores apart.
-const cacheLine = 16
-
 func newDecider(p *Policy) *decider {
 	d := &decider{sharing: p.sharing, policy: p}
 	n := len(d.routes)
-	all := make([]int, 3*n+cacheLine)
+	all := make([]int, 3*n+par.CacheLine)
 	for k, list := range []*[]int{&d.echelon, &d.left, &d.asked} {
 		*list = all[k*n:][:n]
 	}
 	d.echelon = d.echelon[:len(d.nodes)]
 	if p.kind.uses(byCap) {
-		d.inProcess = make([]int64, len(d.nodes), len(d.nodes)+cacheLine)
+		d.inProcess = make([]int64, len(d.nodes), len(d.nodes)+par.CacheLine)
 	}
 	for _, t := range p.values {
 		d.byPhase = d.byPhase || len(t) > n

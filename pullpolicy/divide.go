@@ -3,6 +3,7 @@ package pullpolicy
 import (
 	"math"
 
+	"github.com/longrun/longrun/internal/par"
 	"github.com/longrun/longrun/supplychain"
 )
 
@@ -45,8 +46,8 @@ func newDivision(s *sharing) division {
 		return division{}
 	}
 	routes, stocks := len(s.routes), len(s.nodes)
-	d := division{claims: make([]claim, routes), rating: make([]float64, routes, routes+cacheLine), weight: make([]int64, stocks)}
-	all := make([]int, 6*routes+cacheLine)
+	d := division{claims: make([]claim, routes), rating: make([]float64, routes, routes+par.CacheLine), weight: make([]int64, stocks)}
+	all := make([]int, 6*routes+par.CacheLine)
 	for k, list := range []*[]int{&d.block, &d.unmet, &d.seat, &d.portion, &d.whole, &d.open} {
 		*list = all[k*routes:][:routes]
 	}

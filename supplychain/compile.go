@@ -92,7 +92,7 @@ func byPhase(d Distribution, cycle int) []*dist.Dist {
 func grainOf(rules *period.Network) (grain int) {
 	add := func(units int) {
 		if units < period.MaxCount {
-			grain = gcd(grain, units)
+			grain = dist.GCD(grain, units)
 		}
 	}
 	for i := range rules.Stocks {
@@ -116,11 +116,4 @@ func grainOf(rules *period.Network) (grain int) {
 		add(route.Lots.Maximum)
 	}
 	return max(grain, 1)
-}
-
-func gcd(a, b int) int {
-	for b != 0 {
-		a, b = b, a%b
-	}
-	return a
 }

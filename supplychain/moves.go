@@ -3,6 +3,7 @@ package supplychain
 import (
 	"sync"
 
+	"github.com/longrun/longrun/supplychain/internal/dist"
 	"github.com/longrun/longrun/supplychain/internal/period"
 )
 
@@ -73,9 +74,9 @@ func (m *Model) addMoves(set *moveSet, jump bool, steps ...period.Change) {
 	back, units := make([]period.Change, len(steps)), 0
 	for k, c := range steps {
 		back[k] = period.Change{Route: c.Route, Order: -c.Order, Ship: -c.Ship}
-		units = gcd(units, max(c.Order, -c.Order, c.Ship, -c.Ship))
+		units = dist.GCD(units, max(c.Order, -c.Order, c.Ship, -c.Ship))
 	}
-	stride := m.grain / gcd(m.grain, units)
+	stride := m.grain / dist.GCD(m.grain, units)
 	set.moves = append(set.moves, move{steps: steps, jump: jump, stride: stride}, move{steps: back, jump: jump, stride: stride})
 }
 
@@ -129,5 +130,5 @@ func (m *Model) pack(r int) int {
 // commonPack returns the least number of units that receive can send over either route.
 func (m *Model) commonPack(a, b int) int {
 	first, second := m.pack(a), m.pack(b)
-	return min(first/gcd(first, second), period.MaxCount/second) * second
+	return min(first/dist.GCD(first, second), period.MaxCount/second) * second
 }

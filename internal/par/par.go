@@ -10,6 +10,10 @@ import (
 	"sync/atomic"
 )
 
+// CacheLine is the padding, in words, that keeps the scratch space of different cores
+// off one cache line.
+const CacheLine = 16
+
 // Workers returns how many tasks For runs at once.
 func Workers() int { return runtime.GOMAXPROCS(0) }
 

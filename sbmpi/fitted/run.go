@@ -35,12 +35,8 @@ type run[S comparable, A any] struct {
 	still    int              // reviews in a row that changed nothing
 }
 
-// newRun sets up the task's run, and takes up its checkpoint if there is one.
-func (s Solver[S, A]) newRun(ctx context.Context, task solve.Task[S, A]) (*run[S, A], error) {
-	file, work, err := checkpoint.Open("fitted", task)
-	if err != nil {
-		return nil, err
-	}
+// newRun sets up the task's run, and takes up a checkpoint's work if there is any.
+func (s Solver[S, A]) newRun(ctx context.Context, task solve.Task[S, A], file *checkpoint.File[S, A], work *checkpoint.Work[S, A]) (*run[S, A], error) {
 	t := &trainer[S, A]{task: task, seed: random.Derive(s.Seed, "fitted", task.Part), base: task.Initial, trusted: task.Initial != nil}
 	if t.base == nil {
 		t.base = solve.FirstAction(task.Model)

@@ -49,13 +49,13 @@ func differentiable[S comparable, A any](m mdp.Model[S, A]) (mdp.Differentiable[
 // search runs the stages that look for a policy: path gradients if the model offers them,
 // and then fitted values unless those have settled the matter.
 func (s Solver[S, A]) search(ctx context.Context, task solve.Task[S, A]) (*solve.Candidate[S, A], error) {
-	m, controls := differentiable(task.Model)
-	if m == nil {
-		return s.searchValues(ctx, task)
-	}
 	file, work, err := checkpoint.Open("fitted", task)
 	if err != nil {
 		return nil, err
+	}
+	m, controls := differentiable(task.Model)
+	if m == nil {
+		return s.searchValues(ctx, task, file, work)
 	}
 	g := gradientStage[S, A]{Solver: s, task: task, model: m, file: file}
 	own, err := g.resume(work)
@@ -66,7 +66,7 @@ func (s Solver[S, A]) search(ctx context.Context, task solve.Task[S, A]) (*solve
 	case t.Constrained != nil || t.Editable == nil && t.Featured == nil:
 		return g.train(ctx)
 	case work != nil && !own:
-		return s.searchValues(ctx, task)
+		return s.searchValues(ctx, task, file, work)
 	}
 
 	limited := ctx
@@ -90,13 +90,10 @@ func (s Solver[S, A]) search(ctx context.Context, task solve.Task[S, A]) (*solve
 		c.Policy = nil
 	}
 
-	fresh := task // the checkpoint holds nothing for the next stage yet
-	fresh.Checkpoint.Path, fresh.Memory = "", nil
-	r, err := s.newRun(ctx, fresh)
+	r, err := s.newRun(ctx, task, file, nil) // the checkpoint holds nothing for this stage yet
 	if err != nil {
 		return stoppedAt(c, solve.Timed(ctx, err))
 	}
-	r.file = file
 	last, err := r.fitValues(ctx, c.Policy)
 	if last != nil && c.Policy != nil {
 		last.Periods = max(last.Periods, c.Periods/estimateSteps)
@@ -112,8 +109,8 @@ func stoppedAt[S comparable, A any](c *solve.Candidate[S, A], err error) (*solve
 	return c, err
 }
 
-func (s Solver[S, A]) searchValues(ctx context.Context, task solve.Task[S, A]) (*solve.Candidate[S, A], error) {
-	r, err := s.newRun(ctx, task)
+func (s Solver[S, A]) searchValues(ctx context.Context, task solve.Task[S, A], file *checkpoint.File[S, A], work *checkpoint.Work[S, A]) (*solve.Candidate[S, A], error) {
+	r, err := s.newRun(ctx, task, file, work)
 	if err != nil {
 		return nil, err
 	}

@@ -34,7 +34,7 @@ func List(values []int, probs []float64) *Dist {
 	d := &Dist{values: values, probs: probs, min: values[0], max: values[len(values)-1]}
 	for k, x := range values {
 		d.mean += float64(x) * probs[k]
-		d.grain = gcd(x, d.grain)
+		d.grain = GCD(x, d.grain)
 	}
 	variance := 0.0
 	for k, x := range values {
@@ -46,7 +46,8 @@ func List(values []int, probs []float64) *Dist {
 	return d
 }
 
-func gcd(a, b int) int {
+// GCD returns the greatest common divisor of two quantities.
+func GCD(a, b int) int {
 	for b != 0 {
 		a, b = b, a%b
 	}

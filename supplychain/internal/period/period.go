@@ -1,5 +1,7 @@
 package period
 
+import "github.com/longrun/longrun/internal/par"
+
 // A Period is the workspace for a period: a state and a decision, laid open. One
 // goroutine at a time uses it.
 type Period struct {
@@ -28,14 +30,10 @@ type Period struct {
 	steps []Step  // scratch space for List
 }
 
-// cacheLine is the padding, in numbers, that keeps the workspaces of different cores
-// off one cache line.
-const cacheLine = 16
-
 // NewPeriod returns a workspace that holds the empty network.
 func (n *Network) NewPeriod() *Period {
 	stocks, routes, size := len(n.Stocks), len(n.Routes), n.states.size
-	all := make([]int, size+4*stocks+3*routes+cacheLine)
+	all := make([]int, size+4*stocks+3*routes+par.CacheLine)
 	take := func(k int) []int {
 		v := all[:k:k]
 		all = all[k:]
