@@ -2,6 +2,7 @@ package fitted
 
 import (
 	"math"
+	"slices"
 
 	"github.com/longrun/longrun/internal/fit"
 	"github.com/longrun/longrun/internal/traits"
@@ -23,9 +24,9 @@ type memo[S comparable, A any] struct {
 	choices []remembered[A]
 	spared  int64
 
-	outlooks   map[S]float64 // by post-decision state
-	successors []outcome[S]
-	scratch    fit.Choice[A]
+	outlooks map[S]float64 // by post-decision state
+	terms    []float64     // of an expectation
+	scratch  fit.Choice[A]
 }
 
 type remembered[A any] struct {
@@ -81,34 +82,33 @@ func (m *memo[S, A]) outlook(s S, a A) (float64, error) {
 	if known, ok := m.outlooks[after]; ok {
 		return known, nil
 	}
-	m.successors = m.successors[:0]
-	for successor, p := range m.model.Enumerable.Transitions(s, a) {
-		if m.successors = append(m.successors, outcome[S]{successor, p}); len(m.successors) > maxOutcomes {
+	m.terms = m.terms[:0]
+	total, work := 0.0, m.Work()
+	for next, p := range m.model.Enumerable.Transitions(s, a) {
+		if len(m.terms) == maxOutcomes {
+			total = math.NaN()
 			break
 		}
-	}
-	var mean, total float64
-	work := m.Work()
-	for _, o := range m.successors {
-		if place, ok := m.places[o.state]; ok {
-			mean += o.probability * m.choices[place].Score
-		} else if o.probability > 0 {
-			if err := m.Decide(o.state, &m.scratch); err != nil {
+		score := 0.0
+		if place, ok := m.places[next]; ok {
+			score = m.choices[place].Score
+		} else if p > 0 {
+			if err := m.Decide(next, &m.scratch); err != nil {
 				return 0, err
 			}
-			mean += o.probability * m.scratch.Score
+			score = m.scratch.Score
 		}
-		total += o.probability
+		m.terms, total = append(m.terms, p*score), total+p
 	}
 	m.spared -= m.Work() - work
-	if mean /= total; !(math.Abs(total-1) <= valid.RowTolerance) {
+	slices.Sort(m.terms) // another pair with this post-decision state may list them in another order
+	mean := 0.0
+	for _, term := range m.terms {
+		mean += term
+	}
+	if !(math.Abs(total-1) <= valid.RowTolerance) {
 		mean = math.NaN()
 	}
 	m.outlooks[after] = mean
 	return mean, nil
-}
-
-type outcome[S any] struct {
-	state       S
-	probability float64
 }

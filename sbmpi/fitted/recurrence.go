@@ -6,9 +6,9 @@ import "github.com/longrun/longrun/internal/traits"
 type recurrence int
 
 const (
-	rarely     recurrence = iota
-	states                // those that they pass recur, so decisions are worth remembering
-	successors            // so do all that could have followed, so expectations can be exact
+	rarely          recurrence = iota
+	statesRecur                // those that they pass recur, so decisions are worth remembering
+	successorsRecur            // so do all that could have followed, so expectations can be exact
 )
 
 const (
@@ -40,7 +40,7 @@ func (t *trainer[S, A]) findRecurrence() recurrence {
 	}
 	has := traits.Of(t.task.Model)
 	if has.Enumerable == nil || has.PostDecision == nil || has.Realised != nil {
-		return states
+		return statesRecur
 	}
 	next := map[S]struct{}{}
 	for s, a := range passed {
@@ -48,9 +48,9 @@ func (t *trainer[S, A]) findRecurrence() recurrence {
 		for successor := range has.Enumerable.Transitions(s, a) {
 			next[successor] = struct{}{}
 			if outcomes++; outcomes > maxOutcomes || float64(len(next)) > successorShare*steps {
-				return states
+				return statesRecur
 			}
 		}
 	}
-	return successors
+	return successorsRecur
 }

@@ -71,7 +71,7 @@ func (s *simulator[S, A]) branch(ctx context.Context, c *chain[S, A], first uint
 		if err := ctx.Err(); err != nil {
 			return err
 		}
-		if s.searcher.recurrence == successors {
+		if s.searcher.recurrence == successorsRecur {
 			own, err := s.searcher.outlook(state, twin.Action)
 			lead, leadErr := s.searcher.outlook(w.state, w.choice.Action)
 			if err != nil || leadErr != nil {
@@ -119,7 +119,8 @@ func (s *simulator[S, A]) distance(x, y []float64) (most float64) {
 //
 // A state's value is backed up by the score of the choice made in it, and a
 // post-decision state's by the realised cost and the score of the next choice, or by
-// the expectation of that. The return adds λ times the error that the next link's return shows in its value.
+// the expectation of that. The return adds λ times the error that the next link's return
+// shows in its value.
 func (s *simulator[S, A]) setTargets(met bool, out *block) {
 	links, nextScore, nextError := s.links, 0.0, 0.0
 	if last := len(links) - 1; s.postDecision && !met {
