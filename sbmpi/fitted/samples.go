@@ -38,12 +38,7 @@ func (b *block) add(shape *fit.Shape, lead, twin []float64) int {
 			continue
 		}
 		b.terms = append(b.terms, int32(term))
-		for _, v := range x {
-			b.features = append(b.features, float32(v))
-		}
-		for _, v := range y {
-			b.features = append(b.features, float32(v))
-		}
+		b.features = appendNarrow(appendNarrow(b.features, x), y)
 	}
 	if s.terms[1] = int32(len(b.terms)); s.terms[1] == s.terms[0] {
 		return -1

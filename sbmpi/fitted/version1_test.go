@@ -12,6 +12,19 @@ import (
 	"github.com/longrun/longrun/mdp/store"
 )
 
+// copyOf returns a copy of a file, for a run to write over.
+func copyOf(t *testing.T, original string) (path string) {
+	data, err := os.ReadFile(original)
+	if err != nil {
+		t.Fatal(err)
+	}
+	path = filepath.Join(t.TempDir(), "work")
+	if err := os.WriteFile(path, data, 0o666); err != nil {
+		t.Fatal(err)
+	}
+	return path
+}
+
 // A policy of version 1 must go on deciding as it did, which holds the supply
 // network's features and moves to what they were.
 func TestVersion1Policy(t *testing.T) {
@@ -41,14 +54,7 @@ func TestVersion1Checkpoints(t *testing.T) {
 		"shop":    {shop{}, 0, 30, nil, func(s int) int { return max(s, 8) }},
 	} {
 		t.Run(name, func(t *testing.T) {
-			data, err := os.ReadFile("testdata/v1/" + name + ".checkpoint")
-			if err != nil {
-				t.Fatal(err)
-			}
-			path := filepath.Join(t.TempDir(), "work")
-			if err := os.WriteFile(path, data, 0o666); err != nil {
-				t.Fatal(err)
-			}
+			path := copyOf(t, "testdata/v1/"+name+".checkpoint")
 			// It also survives being saved again.
 			for pass, from := 0, path; pass < 2; pass++ {
 				p, err := store.Load(from, c.model, c.initial)

@@ -2,8 +2,6 @@ package fitted_test
 
 import (
 	"math"
-	"os"
-	"path/filepath"
 	"testing"
 
 	"github.com/longrun/longrun/internal/testbed"
@@ -17,14 +15,7 @@ import (
 func TestSecondReleaseCheckpoints(t *testing.T) {
 	for name, cost := range map[string]float64{"depot-with-counter": 4.37475, "stores-3": 1718.5031} {
 		m := testbed.Supply(t, name)
-		data, err := os.ReadFile("testdata/v2/" + name + ".checkpoint")
-		if err != nil {
-			t.Fatal(err)
-		}
-		path := filepath.Join(t.TempDir(), "work")
-		if err := os.WriteFile(path, data, 0o666); err != nil {
-			t.Fatal(err)
-		}
+		path := copyOf(t, "testdata/v2/"+name+".checkpoint")
 		p, err := store.Load(path, mdp.Model[state, action](m), nil)
 		if err != nil {
 			t.Fatal(err)
